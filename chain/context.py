@@ -61,7 +61,7 @@ class Context:
         self._passphrase = passphrase or passphrase_from_environment
         self._signer: tuple[tuple[bytes, bytes], Signer] | None = None
         self._apart: Workspace | None = None
-        if not self.registry.log.has_rules(RULES):
+        if not self.registry.has_rules(RULES):
             from chain.importing.standing import apply_new_rules
 
             with new_workspace():

@@ -11,7 +11,7 @@ from archive_format.document import read_certificate
 from archive_format.files import FileError, Location, read_file
 from archive_format.signatures import Notice, read_notice
 from chain.importing.claims import take_notice
-from chain.importing.reading import Examined, examine, unwrapped
+from chain.importing.reading import CertificateFile, Examined, unwrapped
 from chain.importing.registering import Imported, Outcome, register
 from chain.registry import Registry
 from chain.registry.log import sha256
@@ -22,13 +22,22 @@ _IN_FOLDERS = (".xml", ".json", ".pdf")
 
 
 def examine_for(
-    registry: Registry, data: bytes, source: str, unverified: bool, name: str | None = None
+    registry: Registry,
+    data: bytes,
+    source: str,
+    unverified: bool,
+    name: str | None = None,
+    *,
+    take_held: bool = False,
 ) -> Examined:
-    """With the registry's trust list, and its own earlier verification of the same bytes."""
-    held = registry.certificates.with_file(sha256(unwrapped(data, source)))
-    return examine(
-        data, source, registry.trust, unverified, verified_at=verified_at(held), name=name
-    )
+    """With the registry's trust list, and its own earlier verification of the same bytes.
+
+    With `take_held`, bytes that it already holds need not be verified.
+    """
+    file = CertificateFile.of(data, source)
+    held = registry.certificates.with_file(sha256(file.data))
+    verdict = file.judged(registry.trust, verified_at(held))
+    return file.examined(verdict, unverified or (take_held and held is not None), name)
 
 
 def import_files(
@@ -49,8 +58,9 @@ def import_files(
         if notice := notice_in(data, source):
             notices.append((notice, data, source))
         else:
-            is_held = registry.certificates.with_file(sha256(unwrapped(data, source))) is not None
-            certificates.append(examine_for(registry, data, source, unverified or is_held, name))
+            certificates.append(
+                examine_for(registry, data, source, unverified, name, take_held=True)
+            )
     certificates.sort(key=lambda file: len(file.record.lineage))
     done = []
     try:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple, Self
 
 from archive_format.document import check_signature, read_certificate
 from archive_format.pdf import attached_certificate, check_pages, is_pdf
@@ -35,30 +36,66 @@ class Examined:
     verdict: Verdict
 
 
-def unwrapped(data: bytes, source: str) -> bytes:
+class CertificateFile(NamedTuple):
     """Of a PDF, only the attached certificate is read as data."""
+
+    source: str
+    whole: bytes
+    data: bytes
+
+    @classmethod
+    def of(cls, whole: bytes, source: str) -> Self:
+        return cls(source, whole, unwrapped(whole, source))
+
+    def judged(
+        self,
+        trust: TrustList | None = None,
+        verified_at: datetime | None = None,
+        at: datetime | None = None,
+    ) -> Verdict:
+        """For a PDF, the pages count."""
+        trust, whole = trust or TrustList(), self.whole
+        integrity = check_signature(self.data, self.source)
+        verdict = judge(integrity, trust, at=at, verified_at=verified_at)
+        if not is_pdf(whole):
+            return verdict
+        pages = check_pages(whole)
+        # A file that was cut within its signature still has its attachment.
+        if pages.state == "invalid" and b"%%EOF" not in whole[-_PDF_TRAILER_BYTES:]:
+            raise FormatError(f"{self.source} is not a whole PDF; it may be cut short or damaged.")
+        return with_pages(verdict, pages, trust, at)
+
+    def examined(self, verdict: Verdict, unverified: bool, name: str | None = None) -> Examined:
+        """Read it to rely on it. `name` is the id for an archive, which has none."""
+        source = self.source
+        if verdict.status != "unsigned":
+            check_status(verdict, source, unverified)
+        record = read_certificate(self.data, source, name=name)
+        if record.details.is_draft:
+            raise ImportRefused(f"{source} is a draft for review; ask for the issued certificate.")
+        if verdict.status == "unsigned":
+            check_status(verdict, source, unverified)
+        if verdict.pages_signed is False:
+            warn(
+                f"The pages of {source} are {verdict.pages}; its attachment is read.", kind="trust"
+            )
+        return Examined(source, self.data, record, verdict)
+
+    def looked_at(
+        self, trust: TrustList | None = None, verified_at: datetime | None = None
+    ) -> Examined:
+        """Read it only to show it, whatever its status."""
+        verdict, source = self.judged(trust, verified_at), self.source
+        try:
+            return Examined(source, self.data, read_certificate(self.data, source), verdict)
+        except DccError:
+            if verdict.status == "invalid":
+                check_status(verdict, source, unverified=False)
+            raise
+
+
+def unwrapped(data: bytes, source: str) -> bytes:
     return attached_certificate(data, source) if is_pdf(data) else data
-
-
-def judge_file(
-    whole: bytes,
-    data: bytes,
-    source: str,
-    trust: TrustList | None = None,
-    *,
-    at: datetime | None = None,
-    verified_at: datetime | None = None,
-) -> Verdict:
-    """The verdict on a file, `whole`, whose certificate is `data`. For a PDF, the pages count."""
-    trust = trust or TrustList()
-    verdict = judge(check_signature(data, source), trust, at=at, verified_at=verified_at)
-    if not is_pdf(whole):
-        return verdict
-    pages = check_pages(whole)
-    # A file that was cut within its signature still has its attachment.
-    if pages.state == "invalid" and b"%%EOF" not in whole[-_PDF_TRAILER_BYTES:]:
-        raise FormatError(f"{source} is not a whole PDF; it may be cut short or damaged.")
-    return with_pages(verdict, pages, trust, at)
 
 
 def check_status(verdict: Verdict, source: str, unverified: bool) -> None:
@@ -77,38 +114,7 @@ def check_status(verdict: Verdict, source: str, unverified: bool) -> None:
 
 
 def examine(
-    data: bytes,
-    source: str,
-    trust: TrustList | None = None,
-    unverified: bool = False,
-    *,
-    verified_at: datetime | None = None,
-    name: str | None = None,
+    data: bytes, source: str, trust: TrustList | None = None, unverified: bool = False
 ) -> Examined:
-    """Read a certificate to rely on it. `name` is the id for an archive, which has none."""
-    whole, data = data, unwrapped(data, source)
-    verdict = judge_file(whole, data, source, trust, verified_at=verified_at)
-    if verdict.status != "unsigned":
-        check_status(verdict, source, unverified)
-    record = read_certificate(data, source, name=name)
-    if record.details.is_draft:
-        raise ImportRefused(f"{source} is a draft for review; ask for the issued certificate.")
-    if verdict.status == "unsigned":
-        check_status(verdict, source, unverified)
-    if verdict.pages_signed is False:
-        warn(f"The pages of {source} are {verdict.pages}; its attachment is read.", kind="trust")
-    return Examined(source, data, record, verdict)
-
-
-def look_at(
-    data: bytes, source: str, trust: TrustList | None = None, verified_at: datetime | None = None
-) -> Examined:
-    """Read a certificate only to show it, whatever its status."""
-    whole, data = data, unwrapped(data, source)
-    verdict = judge_file(whole, data, source, trust, verified_at=verified_at)
-    try:
-        return Examined(source, data, read_certificate(data, source), verdict)
-    except DccError:
-        if verdict.status == "invalid":
-            check_status(verdict, source, unverified=False)
-        raise
+    file = CertificateFile.of(data, source)
+    return file.examined(file.judged(trust), unverified)

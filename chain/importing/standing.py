@@ -60,7 +60,7 @@ def apply_new_rules(registry: Registry) -> None:
     """Once. A registry that is damaged or cannot be written still opens, and is left as it is."""
     try:
         with registry.writing():
-            if registry.log.has_rules(RULES):
+            if registry.has_rules(RULES):
                 return
             if damage := next(damage_in(registry), None):
                 raise RegistryError(damage)

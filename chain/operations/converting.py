@@ -13,7 +13,7 @@ from archive_format.files import FileError, Location, read_file, write_file
 from archive_format.pdf import render_pdf
 from archive_format.records import CertificateRecord
 from archive_format.spreadsheets import SHEET_FORMATS, spreadsheet
-from chain.importing.reading import check_status, look_at, unwrapped
+from chain.importing.reading import CertificateFile, check_status, unwrapped
 from dcc.errors import remedy, warn
 from dcc.uncertain.kinds import Number, estimate
 from dcc.workspace import new_workspace
@@ -57,7 +57,7 @@ def convert_file(path: Location, out: Location, format: str | None = None) -> Co
             raise FileError(f"{source} is an archive, and only a certificate can be made a PDF.")
         write_file(target, dumps(load_parsed(parsed, source), format))
         return Converted(target, format, is_archive=True, signed=False)
-    examined = look_at(data, source)
+    examined = CertificateFile.of(data, source).looked_at()
     if examined.verdict.status == "invalid":
         check_status(examined.verdict, source, unverified=False)
     record, signed = examined.record, examined.verdict.status != "unsigned"

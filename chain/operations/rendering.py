@@ -6,7 +6,7 @@ from archive_format.files import FileError, Location, read_file, write_file
 from archive_format.pdf import render_pdf
 from archive_format.pdf.stationery import Stationery, read_page_files
 from archive_format.records import CertificateRecord
-from chain.importing.reading import look_at
+from chain.importing.reading import CertificateFile
 from dcc.workspace import new_workspace
 
 
@@ -38,7 +38,7 @@ def render_file(
     """
     if Path(out).suffix.lower() != ".pdf":
         raise FileError(f"{out} is to hold a PDF; give it a name that ends in .pdf.")
-    found = look_at(read_file(path), str(path))
+    found = CertificateFile.of(read_file(path), str(path)).looked_at()
     record, data = found.record, found.data
     picture = read_file(logo) if logo else None
     if pages and not Path(pages).is_dir():

@@ -13,7 +13,7 @@ from archive_format.third_party import PlainRecord
 from chain.context import Context
 from chain.importing.claims import withdrawal_of
 from chain.importing.intake import notice_in
-from chain.importing.reading import look_at, unwrapped
+from chain.importing.reading import CertificateFile
 from chain.registry import Held
 from chain.registry.state import state_clause
 from chain.trust import Status
@@ -101,10 +101,8 @@ def _show_file(path: Path, lab: Context | None = None) -> Shown:
             f"{source} is no certificate, but a notice that {said.id} of {said.issuer} was "
             f"withdrawn {said.summary}; {remedy('verify it')}, or import it."
         )
-    data = unwrapped(whole, source)
-    file = (
-        look_at(whole, source, lab.trust, lab.verified_at(data)) if lab else look_at(whole, source)
-    )
+    read = CertificateFile.of(whole, source)
+    file = read.looked_at(lab.trust, lab.verified_at(read.data)) if lab else read.looked_at()
     verdict, held = file.verdict, lab.held(file.record.digest) if lab else None
     if verdict.status in ("invalid", "revoked"):
         warn(f"{source} is {verdict.status}, so do not rely on it: {verdict.reason}.", kind="trust")

@@ -15,7 +15,7 @@ from archive_format.signatures import Integrity, Notice
 from archive_format.third_party import PlainRecord, Remark
 from chain.importing.claims import withdrawal_of
 from chain.importing.intake import notice_in
-from chain.importing.reading import judge_file, unwrapped
+from chain.importing.reading import CertificateFile
 from chain.trust import rollover
 from dcc.errors import DccError
 from dcc.workspace import new_workspace
@@ -81,9 +81,7 @@ def validate_file(path: Location, schemas: Location | None = None) -> Validation
     Raises:
         DccError: The file cannot be opened.
     """
-    source = str(path)
-    whole = read_file(path)
-    data = unwrapped(whole, source)
+    source, whole, data = file = CertificateFile.of(read_file(path), str(path))
     if notice := notice_in(data, source):
         return _of_notice(notice, data, source)
     parsed = parse(data, source)
@@ -93,7 +91,7 @@ def validate_file(path: Location, schemas: Location | None = None) -> Validation
         schema = check_schema(parsed.content, None if schemas is None else Path(schemas))
         faults += [Finding("xsd", fault.message, fault.line) for fault in schema.faults]
     integrity = check_signature(data, source)
-    pages = judge_file(whole, data, source) if is_pdf(whole) else None
+    pages = file.judged() if is_pdf(whole) else None
     if pages and pages.status == "invalid":
         integrity = Integrity("invalid", pages.reason)
     faults += _signature_faults(integrity)

@@ -10,7 +10,7 @@ from archive_format.pdf import check_pages, is_pdf
 from archive_format.pdf.attachment import NoCertificateAttached
 from archive_format.signatures import read_notice
 from chain.context import Context
-from chain.importing.reading import judge_file, unwrapped
+from chain.importing.reading import CertificateFile
 from chain.registry.authority import display_name, issuer_name_mismatch
 from chain.registry.state import state_clause
 from chain.trust import TrustList, Verdict, judge
@@ -58,18 +58,17 @@ def verify_file(
         raise FormatError(f"{source} is a ZIP file; verify each file in it, or import it.")
     if at is not None and not isinstance(at, datetime):
         at = datetime.combine(at, time(23, 59, 59), UTC)
+    trust = lab.trust if lab else TrustList()
     try:
-        whole, data = data, unwrapped(data, source)
+        _, whole, data = file = CertificateFile.of(data, source)
     except NoCertificateAttached:
         if (pages := check_pages(data)).state == "unsigned":
             raise
-        return _of_document(judge(pages, lab.trust if lab else TrustList(), at=at))
-    notice = read_notice(data, source)
-    trust, first = (lab.trust, lab.verified_at(data)) if lab else (TrustList(), None)
-    if notice:
+        return _of_document(judge(pages, trust, at=at))
+    if notice := read_notice(data, source):
         verdict = judge(notice.integrity, trust, at=at)
     else:
-        verdict = judge_file(whole, data, source, trust, at=at, verified_at=first)
+        verdict = file.judged(trust, lab.verified_at(data) if lab else None, at)
     kind = notice.kind if notice else "certificate"
     found = Verification(verdict, kind, is_attachment=is_pdf(whole))
     if notice or verdict.status == "invalid":

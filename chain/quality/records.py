@@ -7,6 +7,7 @@ with a certificate.
 import json
 import platform
 from collections.abc import Mapping
+from functools import cache
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
@@ -40,6 +41,7 @@ class TechnicalRecord(NamedTuple):
     """None for a certificate that was made from a program's own numbers."""
 
 
+@cache
 def software() -> dict[str, str]:
     packages = {name: version(name) for name in ("dcc-chain", "numpy", "scipy", "mpmath")}
     return packages | {"python": platform.python_version(), "system": platform.system()}

@@ -100,14 +100,6 @@ class Log:
         last = self._database.row("SELECT number, hash FROM log ORDER BY number DESC")
         return (last[0], last[1]) if last else (0, FIRST_HASH)
 
-    def has_rules(self, edition: int) -> bool:
-        """Whether what is held was judged by this edition of the rules, or a later one."""
-        sql = (
-            "SELECT 1 FROM log WHERE CASE WHEN action IN ('init', 'rules') AND json_valid(facts) "
-            "THEN json_extract(facts, '$.rules') END >= ?"
-        )
-        return self._database.row(sql, edition) is not None
-
     def greatest_length(self) -> int:
         """How many entries it has ever had, which SQLite notes apart from them."""
         sql = "SELECT seq FROM sqlite_sequence WHERE name = 'log'"

@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 
 from pydantic import Field, StrictBool, ValidationError, ValidationInfo, field_validator
@@ -128,8 +129,14 @@ def settings_of(given: dict[str, object], source: str) -> Settings:
 
 
 def read_settings(path: Path) -> Settings:
-    text = unix_lines(decode_text(read_file(path, MAX_SETTINGS_BYTES), str(path)))
-    check_toml(text, str(path))
+    return _parsed(read_file(path, MAX_SETTINGS_BYTES), str(path))
+
+
+@lru_cache(maxsize=8)
+def _parsed(data: bytes, path: str) -> Settings:
+    """The file is read each time that a setting is needed, and seldom changes."""
+    text = unix_lines(decode_text(data, path))
+    check_toml(text, path)
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -137,7 +144,7 @@ def read_settings(path: Path) -> Settings:
             f'{path} is not valid TOML ({error}); write each line as key = "text", and a '
             "backslash as a slash."
         ) from None
-    return settings_of(given, str(path))
+    return settings_of(given, path)
 
 
 def with_country(settings: Settings, signer: Path) -> Settings:

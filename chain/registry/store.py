@@ -1,7 +1,7 @@
 """The registry: logging what was decided, and deriving the tables from the log."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -117,6 +117,19 @@ class Registry:
         sql = "SELECT entry FROM subjects WHERE action = ?"
         which = (f"{sql} AND name = ?", action, folded(name)) if name is not None else (sql, action)
         return [self.log.entry(number) for number in sorted(self.database.column(*which))]
+
+    def has_rules(self, edition: int) -> bool:
+        """Whether what is held was judged by this edition of the rules, or a later one."""
+        sql = (
+            "SELECT 1 FROM log WHERE CASE WHEN action IN ('init', 'rules') AND json_valid(facts) "
+            "THEN json_extract(facts, '$.rules') END >= ?"
+        )
+        # The whole log is searched only if the derived table does not point to the entry.
+        noted = "number IN (SELECT entry FROM subjects WHERE action IN ('init', 'rules'))"
+        with suppress(RegistryError):
+            if self.database.row(f"{sql} AND {noted}", edition):
+                return True
+        return self.database.row(sql, edition) is not None
 
     def as_it_was(self, number: int, digests: Iterable[str]) -> "Registry":
         """A temporary one to read, as this was before an entry, with only the certificates that

@@ -98,6 +98,7 @@ def issued_by(certificate: x509.Certificate, issuer: x509.Certificate) -> bool:
     return signed_by(certificate, issuer)
 
 
+@lru_cache(maxsize=256)
 def _is_own_key(certificate: x509.Certificate) -> bool:
     """A laboratory's self-signed certificate has nothing above it, so nothing is looked for."""
     if certificate.issuer != certificate.subject or is_authority(certificate):
