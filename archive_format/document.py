@@ -64,7 +64,8 @@ def read_certificate(
 
     Nothing is linked. Unless `quiet`, the user is warned of what is odd in the file. An archive
     has no id of its own, so it goes by `name`, or else by the stem of `source`. One that is
-    `held` in a registry is not limited in proportion to its size.
+    `held` in a registry was checked as it entered, so it is not checked against itself again, nor
+    limited in proportion to its size.
     """
     parsed = parse(data, source)
     if not quiet and parsed.kind == "dcc" and not _manifests(parsed.content):
@@ -100,6 +101,8 @@ def read_parsed(
             raise FormatError(f"{source} holds {len(ours)} manifests; a certificate has one.")
         tree = from_element(ours[0], source)
         record = CertificateRecord.of_tree(tree if held else check_runs(tree, source), source)
+    if held:
+        return record
     check_stated(record, source)
     if kind == "dcc":
         check_elements(content, record, source)
