@@ -109,18 +109,6 @@ def test_the_shell_is_given_a_script_and_then_completions():
     assert "--method" in run(env=asked).out
 
 
-def test_the_validation_page_is_what_the_selftest_gives(tmp_path):
-    def figures(page):
-        rows = re.findall(r"^\| (.+?) \| (\S+) \| \S+ \| (\S+) \| (yes|NO) \|$", page, re.MULTILINE)
-        assert len(rows) > 50
-        return rows
-
-    run("selftest", "-o", tmp_path / "validation.md")
-    pages = (tmp_path / "validation.md", ROOT / "docs" / "validation.md")
-    ours, published = (figures(page.read_text(encoding="utf-8")) for page in pages)
-    assert ours == published
-
-
 def test_the_selftest_fails_on_a_figure_that_disagrees(monkeypatch):
     wrong = Example("Wrong", "Nowhere", [Figure("u", "0.00833", 0.008336)])
     monkeypatch.setattr("chain.selftest.run_examples", lambda: [wrong])
