@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO, AnyStr, TypeAlias
 from uuid import uuid4
 
-from archive_format.size_limits import MAX_FILE_BYTES, MAX_STREAM_BYTES
+from archive_format.size_limits import MAX_FILE_BYTES, MAX_STREAM_BYTES, size_fault
 from dcc.errors import DccError
 
 Location: TypeAlias = str | PathLike[str]
@@ -29,13 +29,12 @@ def read_stream(
     if size == 0 and limit > MAX_STREAM_BYTES:
         limit, kind = MAX_STREAM_BYTES, "a pipe or a device"
     pieces, total = [], 0
-    while max(total, size or 0) <= limit:
+    while not (fault := size_fault(max(total, size or 0), source, limit, kind)):
         pieces.append(stream.read(max((size or 0) - total, 1 << 20)))
         if not pieces[-1]:
             return pieces[-1].join(pieces[:-1])
         total += len(pieces[-1])
-    scope = f" for {kind}" if kind else ""
-    raise FileError(f"{source} is larger than the limit of {limit >> 20} MiB{scope}.")
+    raise FileError(fault)
 
 
 def read_file(path: Location, limit: int = MAX_FILE_BYTES, kind: str = "") -> bytes:

@@ -1,5 +1,10 @@
-"""How much a file may hold. Each limit is well above what a laboratory produces."""
+"""How much a file may hold. Each limit is well above what a laboratory produces.
 
+Those that guard against small hostile files can be lifted, since an honest file may exceed them
+too. They are tested with `exceeds`, and their refusals end in `HOW_TO_LIFT`.
+"""
+
+import os
 import re
 
 from dcc.errors import FormatError
@@ -38,15 +43,29 @@ ALWAYS_NODES, LEAST_BYTES_PER_NODE = 600_000, 10
 MAX_NODES_PER_PACKED_BYTE = 2
 ALWAYS_IN_RUNS, MAX_IN_RUNS_PER_CHARACTER = 20_000_000, 2
 
+HOW_TO_LIFT = "If you trust the file, set the environment variable DCC_SIZE_LIMITS to off"
+
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(rf"(?:^|[\[{{,]){_KEY_PART}(?:\.{_KEY_PART}){{{MAX_KEY_PARTS}}}", re.M)
 
 
-def check_size(size: int, source: str, limit: int = MAX_FILE_BYTES, kind: str = "") -> None:
-    """`kind` is the kind of file that has a limit of its own."""
-    if size > limit:
+def exceeds(amount: float, limit: int) -> bool:
+    return amount > limit and os.environ.get("DCC_SIZE_LIMITS", "").strip().lower() != "off"
+
+
+def size_fault(size: int, source: str, limit: int, kind: str) -> str | None:
+    """`kind` is the kind of file that has a `limit` of its own."""
+    if size > MAX_FILE_BYTES:
+        return f"{source} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB."
+    if exceeds(size, limit):
         scope = f" for {kind}" if kind else ""
-        raise FormatError(f"{source} is larger than the limit of {limit >> 20} MiB{scope}.")
+        return f"{source} is larger than the limit of {limit >> 20} MiB{scope}. {HOW_TO_LIFT}."
+    return None
+
+
+def check_size(size: int, source: str, limit: int = MAX_FILE_BYTES, kind: str = "") -> None:
+    if fault := size_fault(size, source, limit, kind):
+        raise FormatError(fault)
 
 
 def check_toml(text: str, source: str) -> None:
@@ -68,14 +87,14 @@ def _nodes(data: bytes) -> int:
 def check_nodes(data: bytes, source: str) -> None:
     """Before XML or JSON is parsed, since each node takes some hundred bytes of memory."""
     limit = max(ALWAYS_NODES, len(data) // LEAST_BYTES_PER_NODE)
-    if len(data) > limit and _nodes(data) > limit:
+    if len(data) > limit and exceeds(_nodes(data), limit):
         raise _too_many_nodes(source, limit)
 
 
 def _too_many_nodes(source: str, limit: int) -> FormatError:
     return FormatError(
         f"{source} has more than the limit of {limit:,} elements and values for a file of its "
-        "size; split it."
+        f"size; split it. {HOW_TO_LIFT}."
     )
 
 
@@ -89,13 +108,14 @@ class Unpacking:
 
     def add_bytes(self, count: int) -> None:
         self._bytes += count
-        if self._bytes > self._most_bytes:
+        if exceeds(self._bytes, self._most_bytes):
             raise FormatError(
                 f"{self._source} unpacks to more than the limit of {self._most_bytes >> 20} MiB "
-                "for a file of its size; take the certificates out of it, and give those."
+                "for a file of its size; take the certificates out of it, and give those. "
+                f"{HOW_TO_LIFT}."
             )
 
     def add_nodes(self, data: bytes) -> None:
         self._nodes += _nodes(data)
-        if self._nodes > self._most_nodes:
+        if exceeds(self._nodes, self._most_nodes):
             raise _too_many_nodes(self._source, self._most_nodes)

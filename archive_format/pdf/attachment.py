@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from archive_format.parsing import first_character
-from archive_format.size_limits import Unpacking, check_size
+from archive_format.size_limits import HOW_TO_LIFT, Unpacking, check_size, exceeds
 from dcc.errors import FormatError
 
 if TYPE_CHECKING:
@@ -74,7 +74,10 @@ def _reader(data: bytes, size: int, refusals: list[FormatError], source: str) ->
     from pypdf.generic import StreamObject
 
     limit = max(_ALWAYS_LISTED_BYTES, _MOST_LISTED_RATIO * size)
-    cause = f"the limit of {limit >> 20} MiB for the objects of a PDF of its size"
+    refusal = FormatError(
+        f"{source} unpacks to more than the limit of {limit >> 20} MiB for the objects of a PDF of "
+        f"its size; {_SAVE}. {HOW_TO_LIFT}."
+    )
 
     class Reader(PdfReader):
         listed = 0
@@ -82,8 +85,8 @@ def _reader(data: bytes, size: int, refusals: list[FormatError], source: str) ->
         def cache_indirect_object(self, generation: int, idnum: int, obj: Any) -> Any:
             if isinstance(obj, StreamObject) and ("/First" in obj or "/W" in obj) and not refusals:
                 self.listed += len(obj.get_data())
-                if self.listed > limit:
-                    refusals.append(FormatError(f"{source} unpacks to more than {cause}; {_SAVE}."))
+                if exceeds(self.listed, limit):
+                    refusals.append(refusal)
             if refusals:
                 raise refusals[0]
             return super().cache_indirect_object(generation, idnum, obj)

@@ -5,7 +5,13 @@ import io
 import re
 from contextlib import suppress
 
-from archive_format.size_limits import MAX_LOGO_BYTES, MAX_LOGO_PIXELS, check_size
+from archive_format.size_limits import (
+    HOW_TO_LIFT,
+    MAX_LOGO_BYTES,
+    MAX_LOGO_PIXELS,
+    check_size,
+    exceeds,
+)
 from dcc.errors import FormatError
 
 _KINDS = {b"\x89PNG": "png", b"\xff\xd8": "jpg", b"GIF8": "gif"}
@@ -52,8 +58,10 @@ def picture_name(role: str, logo: bytes) -> str:
     kind = _kind(logo)
     if not kind and b"<svg" not in logo[:4096]:
         raise FormatError(f"{what} is not a PNG, JPEG, GIF or SVG image; save it as one of those.")
-    if sum(map(_pixels, [logo] if kind else _pictures_in(logo, what))) > MAX_LOGO_PIXELS:
+    pixels = sum(map(_pixels, [logo] if kind else _pictures_in(logo, what)))
+    if exceeds(pixels, MAX_LOGO_PIXELS):
         raise FormatError(
-            f"{what} has more than the limit of {MAX_LOGO_PIXELS:,} pixels; save it smaller."
+            f"{what} has more than the limit of {MAX_LOGO_PIXELS:,} pixels; save it smaller. "
+            f"{HOW_TO_LIFT}."
         )
     return f"{role}.{kind or 'svg'}"

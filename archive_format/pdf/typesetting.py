@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from archive_format.parsing import decode_text
 from archive_format.pdf.stationery import TEMPLATE, Stationery
-from archive_format.size_limits import MAX_PROSE_IN_PDF, MAX_WORD_IN_PDF
+from archive_format.size_limits import HOW_TO_LIFT, MAX_PROSE_IN_PDF, MAX_WORD_IN_PDF, exceeds
 from dcc.errors import FormatError, warn
 
 # These would reverse the text that follows them, a number's digits included.
@@ -28,15 +28,15 @@ def _check_texts(data: str) -> None:
     """Typst takes time and memory as the square of a word's length."""
     prose = [text for text in _STRING.findall(data) if len(text) > _LONGEST_LABEL]
     for word in (word for text in prose for word in re.split(r"[ \n]", json.loads(text))):
-        if len(word) > MAX_WORD_IN_PDF:
+        if exceeds(len(word), MAX_WORD_IN_PDF):
             raise FormatError(
                 f"The PDF cannot be made: the word {word[:20]!r}… is over the limit of "
-                f"{MAX_WORD_IN_PDF:,} characters; shorten it, or use XML or JSON."
+                f"{MAX_WORD_IN_PDF:,} characters; shorten it, or use XML or JSON. {HOW_TO_LIFT}."
             )
-    if sum(map(len, prose)) > MAX_PROSE_IN_PDF:
+    if exceeds(sum(map(len, prose)), MAX_PROSE_IN_PDF):
         raise FormatError(
             f"The PDF cannot be made: its texts are over the limit of {MAX_PROSE_IN_PDF:,} "
-            "characters; shorten them, or use XML or JSON."
+            f"characters; shorten them, or use XML or JSON. {HOW_TO_LIFT}."
         )
 
 

@@ -14,9 +14,11 @@ from archive_format.records.vectors import FROM_FILE, declared_length
 from archive_format.records.versions import MINOR, Version, later_members, read_version, version_for
 from archive_format.size_limits import (
     ALWAYS_IN_RUNS,
+    HOW_TO_LIFT,
     MAX_FILE_ELEMENTS,
     MAX_IN_RUNS_PER_CHARACTER,
     MAX_VECTOR_LENGTH,
+    exceeds,
 )
 from dcc.certificate.fields import Record
 from dcc.errors import FormatError
@@ -80,7 +82,10 @@ def from_tree(model: type[_R], tree: object, kind: str, source: str) -> _R:
     version = read_version(tree["version"], source)
     if tree.get("kind") != kind:
         raise FormatError(f"{source} is of the kind {str(tree.get('kind'))[:40]!r}, not {kind!r}.")
-    _check_elements(_leaves(tree, source), source)
+    if _elements(_leaves(tree, source)) > MAX_FILE_ELEMENTS:
+        raise FormatError(
+            f"{source} declares more than the limit of {MAX_FILE_ELEMENTS} elements in all."
+        )
     members = {name: member for name, member in tree.items() if name not in ("kind", "version")}
     try:
         record = model.model_validate(
@@ -113,13 +118,9 @@ def _leaves(tree: Tree, source: str) -> list[str]:
     return [value for _, value in pending if isinstance(value, str)]
 
 
-def _check_elements(leaves: list[str], source: str) -> None:
-    """Before any vector is made. One that is too long by itself is refused later, by its place."""
-    lengths = map(declared_length, leaves)
-    if sum(length for length in lengths if length <= MAX_VECTOR_LENGTH) > MAX_FILE_ELEMENTS:
-        raise FormatError(
-            f"{source} declares more than the limit of {MAX_FILE_ELEMENTS} elements in all."
-        )
+def _elements(leaves: list[str]) -> int:
+    """Without making any vector. One that is too long by itself is refused later, by its place."""
+    return sum(length for length in map(declared_length, leaves) if length <= MAX_VECTOR_LENGTH)
 
 
 def check_runs(tree: Tree, source: str) -> Tree:
@@ -130,10 +131,12 @@ def check_runs(tree: Tree, source: str) -> Tree:
             pending += value.values() if isinstance(value, dict) else value
     leaves = [value for value in pending if isinstance(value, str)]
     limit = ALWAYS_IN_RUNS + MAX_IN_RUNS_PER_CHARACTER * sum(map(len, leaves))
-    _check_elements(leaves, source)
-    if sum(n for n in map(declared_length, leaves) if n <= MAX_VECTOR_LENGTH) > limit:
+    count = _elements(leaves)
+    # What no file may have is left to `from_tree`, since lifting this limit would not help.
+    if exceeds(count, limit) and count <= MAX_FILE_ELEMENTS:
         raise FormatError(
-            f"{source} declares more than the limit of {limit:,} elements for a file of its size."
+            f"{source} declares more than the limit of {limit:,} elements for a file of its size "
+            f"that no trusted laboratory has signed. {HOW_TO_LIFT}."
         )
     return tree
 

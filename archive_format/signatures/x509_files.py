@@ -11,7 +11,13 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from archive_format.parsing import decode_text
-from archive_format.size_limits import MAX_X509_BYTES, MAX_X509_ITEMS, check_size
+from archive_format.size_limits import (
+    HOW_TO_LIFT,
+    MAX_X509_BYTES,
+    MAX_X509_ITEMS,
+    check_size,
+    exceeds,
+)
 from dcc.errors import FormatError
 
 E = TypeVar("E", bound=x509.ExtensionType)
@@ -132,10 +138,10 @@ def read_x509(data: bytes, source: str) -> list[x509.Certificate | x509.Certific
         single = _item(der)
         items = _in_pkcs7(der) if single is None else [single]
         found += [each for each in items if each is not None]
-        if len(found) > MAX_X509_ITEMS:
+        if exceeds(len(found), MAX_X509_ITEMS):
             raise FormatError(
                 f"{source} has more than the limit of {MAX_X509_ITEMS:,} certificates and "
-                "revocation lists; split it."
+                f"revocation lists; split it. {HOW_TO_LIFT}."
             )
         if any(each is None for each in items):
             raise FormatError(

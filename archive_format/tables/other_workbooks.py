@@ -8,6 +8,7 @@ import struct
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 
+from archive_format.size_limits import HOW_TO_LIFT, exceeds
 from archive_format.tables.column import cell_address
 from archive_format.tables.workbook_size import MAX_REPEATED_TEXT_BYTES, is_compact
 from dcc.errors import FormatError
@@ -48,7 +49,7 @@ def _check(cells: Iterable[_Cell], source: str) -> None:
             raise FormatError(
                 f"{source} has a sheet that reaches as far as {cell_address(row, column)}, which "
                 "is past the limit of empty cells or repeated ones; delete what lies outside the "
-                "table, or save it as xlsx."
+                f"table, or save it as xlsx. {HOW_TO_LIFT}."
             )
 
 
@@ -70,10 +71,10 @@ def _ods_cells(content: bytes, source: str) -> Iterator[_Cell]:
             if _ODS_FILLED.search(attributes):
                 copies = max(1, rows * count)
                 yield sheet, row - 1, column - 1
-    if text + (len(content) - start) * (copies - 1) > MAX_REPEATED_TEXT_BYTES:
+    if exceeds(text + (len(content) - start) * (copies - 1), MAX_REPEATED_TEXT_BYTES):
         raise FormatError(
             f"{source}: its cells repeat more than the limit of {MAX_REPEATED_TEXT_BYTES >> 20} "
-            "MiB of text; shorten it."
+            f"MiB of text; shorten it. {HOW_TO_LIFT}."
         )
 
 

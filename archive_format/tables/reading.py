@@ -7,6 +7,7 @@ from itertools import islice, takewhile
 
 import numpy as np
 
+from archive_format.size_limits import HOW_TO_LIFT, exceeds
 from archive_format.tables.column import JOINT, TYPED, Column, in_blocks
 from archive_format.tables.header import (
     HEAD_ROWS,
@@ -142,8 +143,10 @@ class _Body:
     """The rows under the header, gathered into columns."""
 
     def __init__(self, names: Sequence[str], delimiter: str | None, source: str) -> None:
-        if len(names) > MAX_COLUMNS:
-            raise FormatError(f"{source} has more than the limit of {MAX_COLUMNS} columns.")
+        if exceeds(len(names), MAX_COLUMNS):
+            raise FormatError(
+                f"{source} has more than the limit of {MAX_COLUMNS} columns. {HOW_TO_LIFT}."
+            )
         self.columns = [Column() for _ in names]
         self._given = 0
         self.numbers = array("i")
@@ -179,7 +182,8 @@ class _Body:
         if not is_compact(rows, len(self.columns), self._given):
             raise FormatError(
                 f"{self._source}, row {number}: the rows are so much shorter than the header that "
-                "they pass the limit of empty cells; remove the names that have no column."
+                "they pass the limit of empty cells; remove the names that have no column. "
+                f"{HOW_TO_LIFT}."
             )
 
     def _refuse_split_numbers(self, rows: list[list[str]], first: int) -> None:

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from functools import reduce
 
-from archive_format.size_limits import MAX_FILE_BYTES
+from archive_format.size_limits import HOW_TO_LIFT, check_size, exceeds
 from archive_format.tables.column import cell_address
 from dcc.errors import FormatError
 
@@ -30,11 +30,12 @@ _PIECE = 1 << 22
 
 def check_unpacking(archive: zipfile.ZipFile, packed: int, source: str) -> None:
     size = sum(part.file_size for part in archive.infolist())
-    limit = min(MAX_FILE_BYTES, max(ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO * packed))
-    if size > limit:
+    limit = max(ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO * packed)
+    check_size(size, f"What {source} unpacks to")
+    if exceeds(size, limit):
         raise FormatError(
             f"{source} unpacks to more than the limit of {limit >> 20} MiB for a workbook of its "
-            "size; copy the table into a new workbook, or save it as CSV."
+            f"size; copy the table into a new workbook, or save it as CSV. {HOW_TO_LIFT}."
         )
     # A part that is longer than it declares fails here, and is not unpacked past that length.
     if damaged := archive.testzip():
@@ -61,7 +62,7 @@ def _column_number(letters: bytes) -> int:
 
 def is_compact(rows: int, columns: int, filled: int, sheets: int = 1) -> bool:
     always = min(MAX_EMPTY_CELLS, MAX_EMPTY_CELLS_IN_ALL // sheets)
-    return rows * columns - filled <= max(always, EMPTY_CELLS_FOR_EACH_FILLED * filled)
+    return not exceeds(rows * columns - filled, max(always, EMPTY_CELLS_FOR_EACH_FILLED * filled))
 
 
 def _is_plainly_compact(sheet: bytes, sheets: int) -> bool:
@@ -88,7 +89,7 @@ def excess(sheet: bytes, strings: list[int], sheets: int) -> str | None:
     limit = max(MAX_REPEATED_TEXT_BYTES, 2 * len(sheet))
     if max(strings, default=0) * sheet.count(b"v>") > limit:
         used = (int(found[1]) for found in _SHARED.finditer(sheet))
-        if sum(strings[at] for at in used if at < len(strings)) > limit:
+        if exceeds(sum(strings[at] for at in used if at < len(strings)), limit):
             return f"its cells repeat more than the limit of {limit >> 20} MiB of text; shorten it"
     if _is_plainly_compact(sheet, sheets):
         return None
@@ -96,7 +97,7 @@ def excess(sheet: bytes, strings: list[int], sheets: int) -> str | None:
     for row, column, _ in filled_cells(sheet):
         lowest, rightmost = max(lowest, (row, column)), max(rightmost, (column, row))
         filled += 1
-        if column >= MAX_COLUMNS:
+        if exceeds(column + 1, MAX_COLUMNS):
             return f"it has more than the limit of {MAX_COLUMNS} columns"
     if is_compact(lowest[0] + 1, rightmost[0] + 1, filled, sheets):
         return None

@@ -18,6 +18,7 @@ from typing import NamedTuple, NoReturn
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from archive_format.parsing import parse_xml
+from archive_format.size_limits import HOW_TO_LIFT
 from archive_format.tables.column import JOINT, TYPED, UNCALCULATED
 from archive_format.tables.numerals import is_number
 from archive_format.tables.other_workbooks import check_ods_or_xlsb, check_xls
@@ -73,7 +74,7 @@ def workbook_sheets(data: bytes, source: str) -> list[RawSheet]:
 
 def _sheet(book: CalamineWorkbook, name: str, details: _Details, source: str) -> RawSheet:
     def refuse() -> NoReturn:
-        raise FormatError(f"{source}, sheet {name!r}: {details.excess}.")
+        raise FormatError(f"{source}, sheet {name!r}: {details.excess}. {HOW_TO_LIFT}.")
 
     if details.excess:
         return RawSheet(refuse, name)
