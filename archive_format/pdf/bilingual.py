@@ -9,7 +9,7 @@ _T = TypeVar("_T")
 
 # The members that hold cells, and under how many levels of lists. A line is itself a list.
 _CELLS = {"text": 0, "title": 0, "caption": 0, "x_title": 0, "y_title": 0, "cells": 1}
-_CELLS |= {"rows": 2, "x_ticks": 2}
+_CELLS |= {"footnote": 0, "rows": 2, "x_ticks": 2}
 
 
 def _cells(first: Any, second: Any, depth: int) -> Any:

@@ -53,7 +53,8 @@ class PageColumn:
     """Words wrap, and names and numbers never do.
 
     `pads` align decimal marks: they are the digits' widths to leave on each number's right.
-    `units` has each row's unit, where the rows differ in it.
+    `units` has each row's unit, where the rows differ in it. A `footnote` stands under the table
+    on each of its pages.
     """
 
     title: Cell
@@ -62,6 +63,7 @@ class PageColumn:
     unit: str = ""
     pads: Sequence[float] = ()
     units: Sequence[str] = ()
+    footnote: Cell = ""
     longest: list[int] = field(init=False)
     """The rows that the template measures to find the column's width."""
 

@@ -64,6 +64,11 @@ def outside_scope(result: ResultRecord) -> list[bool]:
     return [] if result.accredited is None else (result.accredited == 0).tolist()
 
 
+def scope_column(outside: Sequence[bool], words: Wording) -> PageColumn:
+    marks = [NOT_ACCREDITED * each for each in outside]
+    return PageColumn("", marks, "names", footnote=words["not_accredited"])
+
+
 def point_name(result: ResultRecord, at: int) -> str:
     return result.rows[at] if result.rows else str(at + 1)
 

@@ -11,14 +11,13 @@ import numpy as np
 
 from archive_format.pdf.blocks import Block, Cell, PageColumn, PageTable, Text, facts
 from archive_format.pdf.columns import (
-    NOT_ACCREDITED,
     K,
     P,
     U,
     dof_text,
     number_column,
-    outside_scope,
     place,
+    scope_column,
 )
 from archive_format.pdf.curve_floors import beside, floors_in_y, outside_scope_at
 from archive_format.pdf.plots import Axis, axis_title, plot
@@ -265,7 +264,6 @@ def _lookup(
         solved = xs - (like.number - ys.x) / slopes
         in_x = state(replace(like, number=solved, U_floors=floors / abs(slopes)))
     outside = outside_scope_at(curve, others, xs).tolist()
-    marks = [NOT_ACCREDITED * each for each in outside] if any(outside) else []
     taken, found = (curve.y, own) if asked.inverse else (own, curve.y)
     stated, other = (in_x, in_y) if in_x and asked.inverse else (in_y, in_x)
     lists: list[tuple[Cell, Sequence[str], str | None]] = [
@@ -284,7 +282,7 @@ def _lookup(
             for heading, own, unit in lists
             if own
         ]
-        columns += [PageColumn("", [*marks, ""][run], "names")] if marks else []
+        columns += [scope_column([*outside, False][run], words)] if any(outside) else []
     yield PageTable(
         columns, words["lookup"], divider=len(columns) // 2 if half < len(steps) else None
     )
@@ -294,8 +292,6 @@ def _lookup(
     yield Text("note", note)
     if floors.any():
         yield Text("note", words.line("floors", name=words["lookup"]))
-    if marks:
-        yield Text("note", words["not_accredited"])
 
 
 def curve_blocks(
@@ -317,8 +313,6 @@ def curve_blocks(
     yield _facts(curve, len(singles), words)
     names = _coefficient_names(curve, len(singles))
     yield scalar_table(singles, dofs, words, names=names if len(names) == len(singles) else ())
-    if any(any(outside_scope(each)) for each in coefficients):
-        yield Text("note", words["not_accredited"])
     if sum(bool(each.stated.U) for each in singles) > 1:
         yield Text("note", words.line("coefficients_correlated"))
     own = (r for r in coefficients if not (r.description or "").startswith("Coefficient of "))

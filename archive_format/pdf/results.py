@@ -89,7 +89,8 @@ def scalar_table(
         text_column(words.name(name), [own.get(name, "") for own in shown], words)
         for name in dict.fromkeys(name for own in shown for name in own)
     ]
-    first = PageColumn(words["coefficient" if names else "quantity"], labels)
+    note = words["not_accredited"] if any(any(outside_scope(each)) for each in results) else ""
+    first = PageColumn(words["coefficient" if names else "quantity"], labels, footnote=note)
     return table([first, *texts, *columns], heading)
 
 
@@ -176,8 +177,6 @@ def result_blocks(
             unprinted |= {each.key: title(each) for each in own.results if each.key not in keys}
         else:
             yield scalar_table(printed, dofs, words, own.title)
-        if any(any(outside_scope(each)) for each in printed):
-            yield Text("note", words["not_accredited"])
         of_sections += [each for each in printed if each.section]
         yield from descriptions([each for each in printed if not each.section], words)
         for each in printed:

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from archive_format.pdf.blocks import Cell, PageColumn, PageTable
 from archive_format.pdf.columns import (
-    NOT_ACCREDITED,
     K,
     P,
     U,
     number_column,
     outside_scope,
     quantity_column,
+    scope_column,
     title,
 )
 from archive_format.pdf.conformity import conformity_columns
@@ -122,7 +122,7 @@ class ResultTable:
         first = f"{name}, {words['real']}" if stated.imag else name
         parts = {"value": [quantity_column(first, result, stated.value[:end], words)]}
         if any(outside := outside_scope(result)[:end]):
-            parts["value"].append(PageColumn("", [NOT_ACCREDITED * o for o in outside], "names"))
+            parts["value"].append(scope_column(outside, words))
         if stated.U:
             parts["U"] = [quantity_column(U, result, stated.U[:end], words)]
         if stated.imag:

@@ -126,6 +126,9 @@
   // A last column of no width ties the first rows and the last together, so that none stands alone on a page.
   let tie = (table.cell(rowspan: 3)[], auto, auto)
   let ties = if count > 10 { tie + ([],) * (count - 6) + tie } else { ([],) * count }
+  let footnotes = columns.map(column => column.footnote).filter(note => note != "").dedup().map(note => {
+    table.cell(colspan: columns.len() + 1, align: left, stroke: (bottom: none), inset: (x: 0pt, top: 0.6em), text(size: 9pt, inline(note)))
+  })
   block(breakable: count > 10, table(
     columns: (..widths, 0pt),
     inset: (..insets, 0pt),
@@ -142,6 +145,7 @@
     ..if source.divider != none { (table.vline(x: source.divider, start: title-rows, stroke: 0.5pt + ink),) },
     ..array.zip(..cells, ties).flatten().filter(cell => cell != auto),
     table.hline(stroke: 0.7pt + ink),
+    ..if footnotes != () { (table.footer(..footnotes),) },
   ))
 })
 

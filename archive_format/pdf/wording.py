@@ -100,7 +100,7 @@ class Wording:
         """A decimal numeral with every digit as it was stated."""
         mantissa, _, exponent = numeral.upper().partition("E")
         line: Line = ["—" if mantissa == "NAN" else {"digits": self.digits(grouped(mantissa))}]
-        if exponent and int(exponent):
+        if exponent and int(exponent) and mantissa != "0":
             line += [f"{NO_BREAK}×{NO_BREAK}10", {"raised": self.digits(str(int(exponent)))}]
         if unit.startswith("1/"):
             return [*line, f"{NO_BREAK}{unit[1:]}"]

@@ -37,9 +37,14 @@ class Stated(NamedTuple):
     """Between the real and the imaginary part."""
 
 
-def numeral(number: Decimal) -> str:
-    """With no exponent, unless that would take a long run of zeros."""
+def recorded_numeral(number: Decimal) -> str:
+    """As certificates hold it: with no exponent, unless that would take a long run of zeros."""
     return f"{number:f}" if number.adjusted() in _PLAIN_PLACES else f"{number:E}"
+
+
+def numeral(number: Decimal) -> str:
+    """The same for people, to whom a zero is 0 and never 0E-19."""
+    return recorded_numeral(number) if number or number.adjusted() in _PLAIN_PLACES else "0"
 
 
 def stated_U(result: Result, U: float, floor: float | None = None) -> Decimal:
@@ -113,7 +118,7 @@ def _rounded(
     if result.as_read and result.decimals is None:
         matched = list(map(as_read, matched, (U / own_k).tolist()))
     column = matched if U.any() or result.decimals is not None else _aligned(matched)
-    return tuple(map(numeral, column)), tuple(map(numeral, sizes))
+    return tuple(map(recorded_numeral, column)), tuple(map(recorded_numeral, sizes))
 
 
 def stated_value(value: Number, U: Decimal, decimals: int | None = None) -> Decimal:

@@ -107,6 +107,17 @@ def test_it_declares_pdf_a_3_and_carries_the_original_as_its_source(format):
     assert not is_pdf(b"<a>%PDF-1.7</a>")
 
 
+def test_a_zero_is_signed_with_its_place_and_shown_without_an_exponent(tmp_path):
+    record, original = certificate([Result("q", dcc.ureal_array([0, 5e-18], 6e-19), "C")])
+    assert record.results[0].stated.value == ("0E-19", "5.0E-18")
+    assert re.search(r"1 0 1\.2 × 10 ?−18 2 5\.0 × 10", text(record, original))
+    (tmp_path / "q.xml").write_bytes(original)
+    (tmp_path / "q.toml").write_text('inputs.x = { value = 0, u = 6e-19 }\nmodel.q = "x"')
+    for shown in (run("show", tmp_path / "q.xml").out, run("eval", tmp_path / "q.toml").out):
+        assert re.search(r" 0 [ ±]+1\.2E-18", shown)
+        assert not re.search(r" 0E-", shown)
+
+
 def test_german_has_every_phrase_and_a_decimal_comma():
     def gaps(language):
         phrases = built_in(language).phrases

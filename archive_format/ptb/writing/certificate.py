@@ -15,7 +15,7 @@ from archive_format.records.xml_tree import to_element
 from dcc.certificate import Condition, Details
 from dcc.certificate.details import NOT_STATED
 from dcc.certificate.result import Stage
-from dcc.certificate.statement import Stated, exact_decimal, numeral
+from dcc.certificate.statement import Stated, exact_decimal, recorded_numeral
 from dcc.units import ONE
 
 _STATUS = {"as found": "beforeAdjustment", "as left": "afterAdjustment"}
@@ -133,7 +133,7 @@ def _conformity(result: ResultRecord, language: str) -> Child:
             "quantity",
             title(name, language),
             quantity(
-                Stated(tuple(numeral(exact_decimal(value)) for value in values.tolist())),
+                Stated(tuple(recorded_numeral(exact_decimal(value)) for value in values.tolist())),
                 ONE if name == "probability" else unit_of(result.unit),
                 difference=result.difference,
             ),

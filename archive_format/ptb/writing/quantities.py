@@ -5,7 +5,7 @@ from decimal import Context, Decimal, localcontext
 
 from archive_format.ptb.writing.elements import Child, Element, si
 from archive_format.records.vectors import join_words
-from dcc.certificate.statement import Stated, numeral
+from dcc.certificate.statement import Stated, recorded_numeral
 from dcc.rounding import round_together
 from dcc.units import Unit, conversion
 from dcc.units.parser import unit_in_version_1
@@ -46,7 +46,8 @@ def _in_coherent_unit(stated: Stated, unit: Unit, difference: bool) -> Stated:
     sizes = (float(U) * scale for U in stated.U)
     pairs = [round_together(v, U, _CONVERTED_DIGITS) for v, U in zip(values, sizes, strict=True)]
     return stated._replace(
-        value=tuple(numeral(value) for value, _ in pairs), U=tuple(numeral(U) for _, U in pairs)
+        value=tuple(recorded_numeral(value) for value, _ in pairs),
+        U=tuple(recorded_numeral(U) for _, U in pairs),
     )
 
 

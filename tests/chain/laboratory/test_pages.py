@@ -337,6 +337,15 @@ def test_points_outside_the_scope_are_marked_and_the_symbol_needs_one_inside():
         assert len(cover.images) == any(inside)
 
 
+@pytest.mark.parametrize("count", [3, 100])
+def test_every_page_with_a_mark_says_what_it_means(count):
+    column = dcc.ureal_array(range(count), 0.1)
+    result = Result("y", column, scope="Mass", accredited=(False,) * count)
+    for page in PdfReader(io.BytesIO(render_pdf(*certificate([result])))).pages[1:]:
+        shown = page.extract_text()
+        assert ("† Outside the scope" in shown) == (".00 †" in shown)
+
+
 def test_each_row_names_its_item(lab, tmp_path):
     (tmp_path / "w.csv").write_text("weight,nom [g],d [mg]\nA,5,1.0\nA,5,1.2\nB,2,3.0\nB,2,3.4\n")
     body = """table = { file = "w.csv", show = ["nom"] }
