@@ -58,19 +58,25 @@ def _check_dcc(root: etree._Element, data: bytes, source: str) -> Integrity:
 
 
 def read_certificate(
-    data: bytes, source: str, *, quiet: bool = False, name: str | None = None, held: bool = False
+    data: bytes,
+    source: str,
+    *,
+    quiet: bool = False,
+    name: str | None = None,
+    held: bool = False,
+    trusted: bool = False,
 ) -> CertificateRecord:
     """The records of one of our certificates, a plain DCC, a typed certificate or an archive.
 
     Nothing is linked. Unless `quiet`, the user is warned of what is odd in the file. An archive
     has no id of its own, so it goes by `name`, or else by the stem of `source`. One that is
-    `held` in a registry was checked as it entered, so it is not checked against itself again, nor
-    limited in proportion to its size.
+    `held` in a registry was checked as it entered, so it is not checked against itself again.
+    Neither that nor one from a `trusted` signer is limited in proportion to its size.
     """
     parsed = parse(data, source)
     if not quiet and parsed.kind == "dcc" and not _manifests(parsed.content):
         _warn_of_schema(parsed.content, source)
-    record = read_parsed(parsed, source, name, held)
+    record = read_parsed(parsed, source, name, held, trusted or held)
     if not quiet and isinstance(record, PlainRecord):
         for remark in record.remarks[:_MOST_WARNINGS]:
             warn(remark.sentence(source))
@@ -80,11 +86,11 @@ def read_certificate(
 
 
 def read_parsed(
-    parsed: Parsed, source: str, name: str | None = None, held: bool = False
+    parsed: Parsed, source: str, name: str | None = None, held: bool = False, trusted: bool = False
 ) -> CertificateRecord:
     """An XML tree is changed on the way."""
     kind, content = parsed
-    if kind in ("json", "xml", "envelope") and not held:
+    if kind in ("json", "xml", "envelope") and not trusted:
         check_runs(from_element(content, source) if kind == "xml" else content, source)
     if kind in ARCHIVES:
         return read_archive(parsed, source, name)
@@ -100,7 +106,7 @@ def read_parsed(
         if len(ours) > 1:
             raise FormatError(f"{source} holds {len(ours)} manifests; a certificate has one.")
         tree = from_element(ours[0], source)
-        record = CertificateRecord.of_tree(tree if held else check_runs(tree, source), source)
+        record = CertificateRecord.of_tree(tree if trusted else check_runs(tree, source), source)
     if held:
         return record
     check_stated(record, source)

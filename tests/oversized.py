@@ -120,12 +120,12 @@ def table(name, content):
     return make
 
 
-def workbook(stray, sheets=1):
+def workbook(stray, sheets=1, stray_value=1):
     import openpyxl
 
     book, file = openpyxl.Workbook(), io.BytesIO()
     for sheet in [book.active, *(book.create_sheet() for _ in range(sheets - 1))]:
-        for cell, value in (("A1", "x"), ("A2", 1.5), (stray, 1)):
+        for cell, value in (("A1", "x"), ("A2", 1.5), (stray, stray_value)):
             sheet[cell] = value
     book.save(file)
     return file.getvalue()

@@ -70,7 +70,9 @@ class CertificateFile(NamedTuple):
         source = self.source
         if verdict.status != "unsigned":
             check_status(verdict, source, unverified)
-        record = read_certificate(self.data, source, name=name)
+        record = read_certificate(
+            self.data, source, name=name, trusted=verdict.status == "verified"
+        )
         if record.details.is_draft:
             raise ImportRefused(f"{source} is a draft for review; ask for the issued certificate.")
         if verdict.status == "unsigned":
@@ -87,7 +89,8 @@ class CertificateFile(NamedTuple):
         """Read it only to show it, whatever its status."""
         verdict, source = self.judged(trust, verified_at), self.source
         try:
-            return Examined(source, self.data, read_certificate(self.data, source), verdict)
+            record = read_certificate(self.data, source, trusted=verdict.status == "verified")
+            return Examined(source, self.data, record, verdict)
         except DccError:
             if verdict.status == "invalid":
                 check_status(verdict, source, unverified=False)

@@ -181,7 +181,8 @@ def sign_and_register(
         pages = (options.language, options.budget)
         contents.append(as_pdf(lab, record, data, *pages, signer=signer) if is_pdf else data)
     # What is registered can never be taken back, so it must be known to read.
-    if read_certificate(originals[0], records[0].details.id).digest != records[0].digest:
+    read_back = read_certificate(originals[0], records[0].details.id, trusted=True)
+    if read_back.digest != records[0].digest:
         raise CertificateError(f"{records[0].details.id} does not read back as it was written.")
     held: Sequence[Held | None] = [None] * len(records)
     files = {lab.check_output_path(p): data for p, data in zip(paths, contents, strict=True) if p}

@@ -74,7 +74,7 @@ def verify_file(
     if notice or verdict.status == "invalid":
         return found
     try:
-        record = read_certificate(data, source, quiet=True)
+        record = read_certificate(data, source, quiet=True, trusted=verdict.status == "verified")
     except DccError as error:
         warn(
             f"Only the signature was checked, as the contents cannot be read. {error}", kind="trust"

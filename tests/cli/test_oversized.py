@@ -9,15 +9,48 @@ import pytest
 from archive_format.bundles import file_stem
 from archive_format.files import read_file
 from archive_format.pdf.attachment import attached_certificate
+from archive_format.records import tree
 from chain.jobs import evaluate, load_job
-from tests.laboratories import Laboratory
-from tests.oversized import CASES, as_pdf, elements, ensemble, pdf, png
+from chain.jobs.computing import correlations
+from tests.laboratories import Laboratory, laboratories
+from tests.oversized import CASES, as_pdf, elements, ensemble, pdf, png, table, workbook
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_it_is_refused_with_its_cause_and_nothing_changes(tmp_path, name):
     lab, (make, cause) = Laboratory(tmp_path, "A"), CASES[name]
-    assert cause in " ".join(lab.refuses(*make(lab)).split())
+    message = " ".join(lab.refuses(*make(lab)).split())
+    assert cause in message
+    is_fixed = any(words in name for words in ("key", "namespace", "attributes", "as a job"))
+    assert is_fixed or "DCC_SIZE_LIMITS to off" in message
+
+
+LIFTED = {"DCC_SIZE_LIMITS": "off"}
+
+
+def test_a_mean_of_many_readings_opens_where_its_signer_or_the_file_is_trusted(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(tree, "ALWAYS_IN_RUNS", 1000)
+    (tmp_path / "log.csv").write_text("x\n" + "1\n3\n" * 5000)
+    issuer, customer = laboratories(tmp_path, "A", "B")
+    body = 'table.file = "log.csv"\ninputs.x = { column = "x", u = 1 }\nmodel.y = "mean(x)"'
+    file, stranger = issuer.issue("1", body), Laboratory(tmp_path, "C")
+    assert "DCC_SIZE_LIMITS" in stranger.refuses("show", file)
+    assert "cannot be read" not in customer.run("verify", file).err
+    assert "2.000 ± 0.020" in customer.run("show", file).out
+    customer.receive(file)
+    stranger.run("import", "--unverified", file, env=LIFTED)
+    assert "2.000 ± 0.020" in stranger.run("show", "1").out
+
+
+def test_a_job_past_a_limit_is_evaluated_once_that_is_lifted(tmp_path, monkeypatch):
+    monkeypatch.setattr(correlations, "MAX_PAIRS_IN_JOB", 2)
+    lab = Laboratory(tmp_path, "A")
+    stray_cell = table("a.xlsx", lambda: workbook("Z40000", stray_value=" "))(lab)
+    for words in (["eval", lab.job("1", ensemble([[1, 2, 4]] * 3))], stray_cell):
+        assert "DCC_SIZE_LIMITS" in lab.refuses(*words)
+        lab.run(*words, env=LIFTED)
 
 
 def test_what_is_within_the_limits_is_taken(tmp_path):

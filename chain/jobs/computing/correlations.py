@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from math import comb, isqrt
 
-from archive_format.size_limits import MAX_PAIRS_IN_JOB
+from archive_format.size_limits import HOW_TO_LIFT, MAX_PAIRS_IN_JOB, exceeds
 from chain.jobs.errors import JobError, error_context
 from chain.jobs.inputs.base import Input, OwnInput, Supplied
 from chain.jobs.job import Job
@@ -68,10 +68,11 @@ class Correlator:
 
     def _count_pairs(self, members: int) -> None:
         self._pairs += comb(members, 2)
-        if self._pairs > MAX_PAIRS_IN_JOB:
+        if exceeds(self._pairs, MAX_PAIRS_IN_JOB):
             raise JobError(
                 f"the readings give more than the limit of {MAX_PAIRS_IN_JOB:,} correlations, "
-                f"which is one ensemble of {isqrt(2 * MAX_PAIRS_IN_JOB):,}; use a table"
+                f"which is one ensemble of {isqrt(2 * MAX_PAIRS_IN_JOB):,}; use a table. "
+                f"{HOW_TO_LIFT}"
             )
 
     def correlation(self, a: str, b: str, r: float) -> None:
