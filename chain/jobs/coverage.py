@@ -41,8 +41,7 @@ def with_stated_coverage(
 
 
 def _is_reading(evaluation: Evaluation, result: Result) -> bool:
-    inputs = evaluation.job.inputs.items()
-    read = {name for name, given in inputs if getattr(given, "resolution", None)}
+    read = evaluation.job._with_resolution
     for at in distribution.screened(result.number) if read else ():
         y = distribution.point_of(result.number, at)
         if y is None or not (sizes := distribution.sizes_of(y)):

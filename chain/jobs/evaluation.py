@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from chain.jobs.computing.nodes import Node, Run, measure
+from chain.jobs.computing.nodes import Node, Nodes, Run
 from chain.jobs.inputs.cited import Cited
 from chain.jobs.inputs.fitted import Fitted
 from chain.jobs.inputs.real import Stated
@@ -24,6 +24,7 @@ from dcc.model.program import Model
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.components import sensitivity
 from dcc.uncertain.extended import is_extended
+from dcc.uncertain.influence import Source
 from dcc.uncertain.inputs import ucomplex, ureal
 from dcc.uncertain.kinds import Number
 from dcc.uncertain.real import UncertainReal
@@ -111,7 +112,7 @@ class Evaluation:
     """Each fitted curve, by its name in the job."""
     has_derivatives: bool = True
     """False only for Monte Carlo on a model with no first order; its results are then exact."""
-    _known_nodes: Sequence[Node] = ()
+    _nodes: Nodes | None = None
     limits: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)
     """By result and by side, the tolerance limits that formulas give, in the result's unit."""
     parts: "Mapping[str, Evaluation]" = field(default_factory=dict)
@@ -164,9 +165,7 @@ class Evaluation:
                 for node in own.nodes
             )
             return list({name: replace(node, name=name) for name, node in named}.values())
-        return list(self._known_nodes) or measure(
-            self.job, self.model, self.numbers, self.function.run
-        )
+        return list(self._nodes.by_name.values()) if self._nodes else []
 
     @cached_property
     def budgets(self) -> dict[str, Budgets]:
@@ -214,17 +213,18 @@ class Evaluation:
 
     def _by_influence(self, y: Scalar) -> Budget:
         """An influence keeps a float, which may lack digits of the input that it was made for."""
-        rows = budget(y)
-        inputs = (number for number in self.numbers.values() if isinstance(number, Scalar))
-        whole = {
-            part.source: part.x for number in inputs for part in number.parts if is_extended(part.x)
-        }
+        whole = self._extended_inputs
         return Budget(
             replace(row, estimate=whole.get(row.sources[0], row.estimate))
             if len(row.sources) == 1
             else row
-            for row in rows
+            for row in budget(y)
         )
+
+    @cached_property
+    def _extended_inputs(self) -> dict[Source | None, float]:
+        parts = (part for n in self.numbers.values() if isinstance(n, Scalar) for part in n.parts)
+        return {part.source: part.x for part in parts if is_extended(part.x)}
 
     @cached_property
     def assuming_independence(self) -> dict[str, float]:

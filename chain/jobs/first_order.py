@@ -1,7 +1,7 @@
 """Evaluating a job to first order: inputs, model, results."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,8 @@ from chain.jobs.computing.common import Common
 from chain.jobs.computing.float_noise import without_noise
 from chain.jobs.computing.formula_values import with_formulas
 from chain.jobs.computing.input_numbers import InputNumbers, run_like
-from chain.jobs.computing.nodes import StepChecker, measure
+from chain.jobs.computing.nodes import Nodes
+from chain.jobs.computing.steps import StepChecker
 from chain.jobs.errors import JobError, error_context, naming_cells
 from chain.jobs.evaluation import Evaluation, JobModel, Method
 from chain.jobs.final_results import final_results
@@ -31,7 +32,7 @@ from dcc.errors import IdentityConflict, warn
 from dcc.model.graph import in_order
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.extended import extended, is_extended
-from dcc.uncertain.kinds import Number, estimate
+from dcc.uncertain.kinds import estimate
 from dcc.uncertain.scalar import Scalar
 from dcc.wording import listed
 from dcc.workspace import Workspace
@@ -127,67 +128,48 @@ def evaluate_rows(
         if table is None and has_parts(job):
             raise JobError(f"{job.path}: unit_column and empty need a [table].")
         if table and (by or common or has_parts(job)):
-            evaluation, is_blurred = _in_parts(
-                job, table, lab, method, keep, by, common or Common()
-            )
+            done, is_blurred, varies, common = [], False, varying(job), common or Common()
+            for part in divided(job, table, by):
+                with naming_part(part.name):
+                    kept = kept_by_part(part.name, keep)
+                    inputs = InputNumbers(part.job, lab, part.table, False, kept, common)
+                    evaluation, blurs = _evaluated(inputs, method)
+                if part.table.is_part:
+                    common.take(job, inputs.supplied, inputs.fits, varies)
+                done.append((part, evaluation))
+                is_blurred |= blurs
+            evaluation = joined(job, table, done, varies)
         else:
             inputs = InputNumbers(job, lab, table, table is None and job.needs_precision(), keep)
-            evaluation, is_blurred = _evaluated(job, inputs, method)
-        evaluation = _finished(evaluation, is_blurred, lab, method, keep)
+            evaluation, is_blurred = _evaluated(inputs, method)
+        if table:
+            _warn_of_rounding(job, is_blurred)
+        elif is_blurred:
+            evaluation, _ = _evaluated(InputNumbers(job, lab, table, precise=True), method)
+        _warn_of_unused(job)
+        if job.has_scope:
+            evaluation = _within_scope(evaluation, lab)
+        check = method in ("linear", "limits")
+        evaluation = replace(evaluation, results=final_results(evaluation, check, keep))
     check_evaluated_pages(evaluation, by)
     return evaluation
 
 
-def _in_parts(
-    job: Job,
-    table: JobTable,
-    lab: CertificateSource | None,
-    method: Method,
-    keep: ReuseIdentities | None,
-    by: str | None,
-    common: Common,
-) -> tuple[Evaluation, bool]:
-    done, blurs, varies = [], [], varying(job)
-    for part in divided(job, table, by):
-        with naming_part(part.name):
-            own = kept_by_part(part.name, keep)
-            inputs = InputNumbers(part.job, lab, part.table, False, own, common)
-            evaluation, is_blurred = _evaluated(part.job, inputs, method)
-        if part.table.is_part:
-            common.take(job, inputs.supplied, inputs.fits, varies)
-        done.append((part, evaluation))
-        blurs.append(is_blurred)
-    return joined(job, table, done, varies), any(blurs)
-
-
-def _finished(
-    evaluation: Evaluation,
-    is_blurred: bool,
-    lab: CertificateSource | None,
-    method: Method,
-    keep: ReuseIdentities | None,
-) -> Evaluation:
-    job, table = evaluation.job, evaluation.table
-    if table and (rounded := next(filter(loses_digits, job.constants()), None)):
+def _warn_of_rounding(job: Job, is_blurred: bool) -> None:
+    """A job with a table cannot be evaluated again in extended precision."""
+    if rounded := next(filter(loses_digits, job.constants()), None):
         warn(
             f"{job.path}: a job with a table rounds the model's {rounded} to {float(rounded)!r}",
             "to keep its digits, make it an input",
             kind="method",
         )
-    elif is_blurred and table:
+    elif is_blurred:
         warn(
             f"{job.path}: a job with a table is evaluated in floats, whose rounding shows beside "
             "the uncertainty here",
             "subtract a nominal value from the inputs",
             kind="method",
         )
-    elif is_blurred:
-        evaluation, _ = _evaluated(job, InputNumbers(job, lab, table, precise=True), method)
-    _warn_of_unused(job)
-    if job.has_scope:
-        evaluation = _within_scope(evaluation, lab)
-    check = method in ("linear", "limits")
-    return replace(evaluation, results=final_results(evaluation, check, keep))
 
 
 def _within_scope(evaluation: Evaluation, lab: CertificateSource | None) -> Evaluation:
@@ -200,30 +182,25 @@ def _within_scope(evaluation: Evaluation, lab: CertificateSource | None) -> Eval
     return replace(evaluation, function=replace(evaluation.function, results=results))
 
 
-def _evaluated(job: Job, inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
+def _evaluated(inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
     """Also whether the rounding of floats shows beside an uncertainty."""
-    model = inputs.compile(
-        job.lines, {name: r.wanted() for name, r in job.requested_results.items()}
-    )
+    job = inputs.job
+    model, numbers = inputs.whole_model()
     if inputs.table:
         inputs.table.check_key({output.quantity.axis for output in model.results.values()})
-    numbers = inputs.numbers()
     run = partial(run_like, extended(1) if inputs.precise else 1.0, model)
-
-    def values_of(given: Mapping[str, Number]) -> tuple[dict[str, Number], StepChecker]:
-        with error_context(job.path):
-            is_long = len(job.lines) > _LONG_MODEL and inputs.table is None
-            checker = StepChecker(inputs.table, measure(job, model, given, run) if is_long else [])
-            return run(given, checker), checker
-
+    nodes = Nodes(job, model, numbers, run)
+    checker = StepChecker(inputs.table, nodes if len(job.lines) > _LONG_MODEL else None)
     has_derivatives = True
     try:
-        values, checker = values_of(numbers)
+        with error_context(job.path):
+            values = run(numbers, checker)
     except JobError:
         if method != "monte-carlo":
             raise
-        estimates = {name: estimate(number) for name, number in numbers.items()}
-        (values, checker), has_derivatives = values_of(estimates), False
+        has_derivatives, checker = False, StepChecker(inputs.table)
+        with error_context(job.path):
+            values = run({name: estimate(number) for name, number in numbers.items()}, checker)
     results = []
     for key, value in values.items():
         with error_context(job.path, f"[results] {key}"):
@@ -235,9 +212,7 @@ def _evaluated(job: Job, inputs: InputNumbers, method: Method) -> tuple[Evaluati
             number = dcc.linear_algebra.uarray(value) if isinstance(value, tuple) else value
             results.append(section.result(key, number, model.results[key].quantity))
     if has_derivatives:
-        results = without_noise(results, model, numbers)
-    if has_derivatives:
-        results = _with_curves(job, inputs, results)
+        results = _with_curves(job, inputs, without_noise(results, model, numbers))
     results, limits = with_formulas(inputs, model, results)
     evaluation = Evaluation(
         job,
@@ -251,7 +226,7 @@ def _evaluated(job: Job, inputs: InputNumbers, method: Method) -> tuple[Evaluati
         JobModel(run, results),
         inputs.fits,
         has_derivatives,
-        checker.nodes,
+        nodes,
         limits,
     )
     if inputs.precise:

@@ -221,6 +221,11 @@ class Job(Section):
             wanted += [per for n in new for per in getattr(self.inputs.get(n), "per", None) or ()]
         return needed
 
+    @cached_property
+    def _with_resolution(self) -> set[str]:
+        """The inputs whose uncertainty is their resolution."""
+        return {name for name, given in self.inputs.items() if getattr(given, "resolution", None)}
+
     @property
     def has_lasting(self) -> bool:
         """Whether an input is a lasting influence, whose identity is its laboratory's."""

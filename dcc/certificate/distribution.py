@@ -111,9 +111,9 @@ class Component(NamedTuple):
 
 def sizes_of(y: UncertainReal) -> list[Component]:
     """Its largest independent components, in descending order."""
-    (own,) = components(y.sensitivities)
+    (own,), u = components(y.sensitivities), y.u
     found = [
-        Component(abs(size) / y.u, single.dof, single.label, single.metadata)
+        Component(abs(size) / u, single.dof, single.label, single.metadata)
         for single, size in own.singles.items()
         if not any(map(own.singles.get, single.correlations or ()))
     ]
@@ -121,7 +121,7 @@ def sizes_of(y: UncertainReal) -> list[Component]:
         largest = np.sort(np.argsort(np.abs(values))[-_MOST_CONVOLVED:])
         dofs = block.elements.take(counters[largest]).dof.tolist()
         for size, dof in zip(values[largest].tolist(), dofs, strict=True):
-            found.append(Component(abs(size) / y.u, dof, block.label, block.metadata))
+            found.append(Component(abs(size) / u, dof, block.label, block.metadata))
     return sorted(found, key=lambda each: -each.size)
 
 

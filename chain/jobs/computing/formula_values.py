@@ -14,7 +14,6 @@ from dcc.certificate import Result
 from dcc.errors import ModelError
 from dcc.model.expression import Expression
 from dcc.model.formulas import LINE, Formula, as_formula
-from dcc.model.graph import in_order
 from dcc.model.outputs import OutputSpec
 from dcc.model.program import Model
 from dcc.model.quantity import Axis, Quantity
@@ -27,11 +26,9 @@ class Inputs(Protocol):
     table: JobTable | None
     precise: bool
 
-    def compile(
-        self, lines: Mapping[str, Expression], results: Mapping[str, OutputSpec]
-    ) -> Model: ...
-
-    def numbers(self) -> dict[str, Number]: ...
+    def model_of(
+        self, lines: Mapping[str, Expression], wanted: OutputSpec
+    ) -> tuple[Model, dict[str, Number]]: ...
 
 
 class Sized(NamedTuple):
@@ -60,10 +57,8 @@ class Sized(NamedTuple):
 def _value_of(inputs: Inputs, owner: str, line: Expression, wanted: OutputSpec) -> Sized:
     """A difference is a size, and so is not negative."""
     job, key = inputs.job, f"{LINE} of {owner}"
-    used = in_order(job.uses, line.names(job.curves))
-    needed = {name: job.lines[name] for name in used if name in job.lines}
     try:
-        model = inputs.compile(needed | {key: line}, {key: wanted})
+        model, numbers = inputs.model_of({key: line}, wanted)
     except JobError as error:
         cause = str(error).removeprefix(f"{job.path}, ")
         if LINE not in cause:
@@ -76,7 +71,7 @@ def _value_of(inputs: Inputs, owner: str, line: Expression, wanted: OutputSpec) 
             "its formula gives a temperature difference, but the result is a temperature; write "
             "what is added or taken away in K, as in t - 1 K"
         )
-    estimates = {name: estimate(number) for name, number in inputs.numbers().items()}
+    estimates = {name: estimate(number) for name, number in numbers.items()}
     with as_formula():
         value = model.run(estimates, precise=inputs.precise).get(key)
     value = np.array(value, float) if isinstance(value, tuple) else estimate(value)

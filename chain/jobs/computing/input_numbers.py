@@ -8,7 +8,7 @@ from chain.jobs.computing.common import Common
 from chain.jobs.computing.correlations import Correlator
 from chain.jobs.computing.effects import Effects
 from chain.jobs.computing.formula_values import size_of_input
-from chain.jobs.computing.nodes import StepChecker
+from chain.jobs.computing.steps import StepChecker
 from chain.jobs.errors import JobError, error_context
 from chain.jobs.inputs.base import CertificateSource, Input, InputContext, Supplied
 from chain.jobs.inputs.cited import Cited
@@ -51,40 +51,46 @@ class InputNumbers:
         common = common or Common()
         self.shared, self._given = common.influences, common.inputs()
         self.job = job
+        self.lab = lab
         self.table = table
         self.keep = keep
-        self.supplied: dict[str, Supplied] = dict(self._given)
+        self.supplied: dict[str, Supplied] = {}
+        self._one_of_each: dict[object, str] = {}
         self.fits: dict[str, Fitted] = dict(common.fits)
         self.precise = precise
-        # A table that is read at the value of an input or a line waits for that.
-        waiting = [name for name, given in job.inputs.items() if _waits(given)]
-        # An input whose uncertainty needs others is at first only its estimate.
-        sized = [name for name, given in job.inputs.items() if _is_sized(given)]
+        for name, supplied in self._given.items():
+            self._add(name, supplied)
         # Certificates come first, since one with extended precision needs the same of the rest.
-        for name in sorted(job.inputs, key=lambda name: not isinstance(job.inputs[name], Cited)):
-            if name not in waiting:
-                self.supplied[name] = supplied = self._supplied(name, lab, keep, name in sized)
+        for name, given in sorted(job.inputs.items(), key=lambda e: not isinstance(e[1], Cited)):
+            if not _waits(given):
+                self._add(name, supplied := self._supplied(name, exact=_is_sized(given)))
                 self.precise |= table is None and extended.is_extended(estimate(supplied.number))
         of_fits = (line for name, fit in job.fits.items() for line in fit.lines(name).values())
         for name, error in formula_errors(
             [*job.lines.values(), *job.initial.values(), *of_fits, *job.formulas]
         ).items():
-            self.supplied[name] = Supplied(error, Quantity(stated=False))
-        early, order = self._in_order(sized, [*waiting, *job.fits])
+            self._add(name, Supplied(error, Quantity(stated=False)))
+        early, order = self._in_order()
         for name in early:
-            self.supplied[name] = self._supplied(name, lab, keep)
+            self._add(name, self._supplied(name))
         if not self._given:
             Correlator(job.inputs, self.supplied).declare(job)
         for name in order:
-            if name in job.fits and name not in self.fits:
-                self._fit(name)
-            else:
-                self.supplied[name] = self._supplied(name, lab, keep)
+            is_new_fit = name in job.fits and name not in self.fits
+            self._add(name, self._fit(name) if is_new_fit else self._supplied(name))
         self.supplied = {name: self.supplied[name] for name in job.inputs} | self.supplied
 
-    def _in_order(self, sized: list[str], later: list[str]) -> tuple[list[str], list[str]]:
+    def _add(self, name: str, supplied: Supplied) -> None:
+        self.supplied[name] = supplied
+        sort = supplied.quantity, _has_extended(n for _, n in _elements(name, supplied.number))
+        self._one_of_each.setdefault(sort if name in self.job.inputs else name, name)
+
+    def _in_order(self) -> tuple[list[str], list[str]]:
         """The sized inputs that wait for no fit or cited table; then those and all the others."""
-        job, steps = self.job, {*sized, *later}
+        job = self.job
+        sized = [name for name, given in job.inputs.items() if _is_sized(given)]
+        later = dict.fromkeys([*(n for n, given in job.inputs.items() if _waits(given)), *job.fits])
+        steps = {*sized, *later}
         with error_context(job.path):
             needs = {n: [u for u in in_order(job.uses, [n])[:-1] if u in steps] for n in later}
             for name in sized:
@@ -103,8 +109,8 @@ class InputNumbers:
                     )
                 if needs[name] and any(name in n for n in (*job.ensembles, *job.correlations)):
                     raise JobError(f"it is correlated, so its formula cannot use {needs[name][0]}")
-        early = [name for name in sized if not needs[name]]
-        return early, [name for name in in_order(needs, [*later, *sized]) if name not in early]
+        early = dict.fromkeys(name for name in sized if not needs[name])
+        return [*early], [name for name in in_order(needs, [*later, *sized]) if name not in early]
 
     def _places(self, name: str, given: Cited) -> dict[str, Supplied]:
         """What the job knows of where a cited table is read."""
@@ -126,27 +132,15 @@ class InputNumbers:
                     f'at = "{place}" names no input and no line; give a value such as "150 °C", '
                     "or for a column of the [table] use at_column"
                 )
-        needed = {
-            line: job.lines[line] for line in in_order(job.uses, [place]) if line in job.lines
-        }
         with quiet():  # The whole model says the same again.
-            model = self.compile(needed, {place: OutputSpec()})
-            with error_context(job.path):
-                values = model.run(self.numbers(), StepChecker(self.table), precise=self.precise)
-        if place not in values:
-            return {place: Supplied(tuple(values.values()), Quantity())}
-        return {place: Supplied(values[place], model.results[place].quantity)}
+            values = self._computed({place: job.lines[place]})
+        return {place: Supplied(*values.get(place, (tuple(values), Quantity())))}
 
-    def _supplied(
-        self,
-        name: str,
-        lab: CertificateSource | None,
-        keep: ReuseIdentities | None,
-        exact: bool = False,
-    ) -> Supplied:
+    def _supplied(self, name: str, exact: bool = False) -> Supplied:
         if name in self._given:
             return self._given[name]
-        given, table, sized = self.job.inputs[name], self.table, None
+        given, sized = self.job.inputs[name], None
+        lab, table, keep = self.lab, self.table, self.keep
         if exact:
             given = given.model_copy(update=dict.fromkeys(SIZES))
         elif isinstance(given, WithUncertainty) and given.formula:
@@ -170,10 +164,8 @@ class InputNumbers:
             else:
                 sizes = sized.over(context.rows) if sized and table else sized and sized.values
                 supplied = given.supply(name, replace(context, sizes=sizes, shared=self.shared))
-        number, is_own = (
-            supplied.number,
-            isinstance(given, Column | ErrorLimitInput | ReadingsColumns),
-        )
+        number = supplied.number
+        is_own = isinstance(given, Column | ErrorLimitInput | ReadingsColumns)
         is_own &= getattr(given, "distribution", None) not in SKEWED
         is_own |= isinstance(given, Stated) and bool(given.per_row) and not given.per
         if keep and table and is_own and isinstance(number, UncertainArray):
@@ -186,52 +178,79 @@ class InputNumbers:
             number = number + supplied.shared
         return replace(supplied, number=number, shared=None, imaginary=None)
 
-    def _fit(self, name: str) -> None:
-        """Its x and y are the results of as much of the model as they use."""
-        job, fit = self.job, self.job.fits[name]
-        own = fit.lines(name)
-        needed = {used: job.lines[used] for used in in_order(job.uses, [name]) if used in job.lines}
-        model = self.compile(needed | own, dict.fromkeys(own, OutputSpec()))
-        with error_context(job.path):
-            values = model.run(self.numbers(), StepChecker(self.table), precise=self.precise)
-        with error_context(job.path, f"[fits] {name}"):
-            if values.keys() != own.keys():
+    def _fit(self, name: str) -> Supplied:
+        fit = self.job.fits[name]
+        points = self._computed(own := fit.lines(name))
+        with error_context(self.job.path, f"[fits] {name}"):
+            if points.keys() != own.keys():
                 raise JobError("x and y must each be a column, or a vector in one unit")
-            points = {key: (values[key], model.results[key].quantity) for key in own}
-            self.supplied[name], self.fits[name] = fit.fitted(name, points, self.table)
+            supplied, self.fits[name] = fit.fitted(name, points, self.table)
+        return supplied
 
     def _statistic(self, line: str, call: Expression) -> None:
-        """Measure the scatter of some readings, with as much of the model as they use."""
-        job, name = self.job, statistics.input_name(call)
-        keys = f"{line} (scatter)", f"{line} (count)"
-        own = dict(zip(keys, statistics.measures(call), strict=True))
-        with error_context(job.path), quiet():  # The whole model says the same again.
-            used = in_order(job.uses, call.names(job.curves))
-            needed = {each: job.lines[each] for each in used if each in job.lines}
-            model = self.compile(needed | own, dict.fromkeys(own, OutputSpec()))
-            estimates = {key: estimate(number) for key, number in self.numbers().items()}
-            values = model.run(estimates, StepChecker(self.table), precise=self.precise)
-        number, count = (estimate(values[key]) for key in keys)
-        quantity = model.results[keys[0]].quantity
+        """Measure the scatter of some readings."""
+        name, keys = statistics.input_name(call), (f"{line} (scatter)", f"{line} (count)")
+        with error_context(self.job.path), quiet():  # The whole model says the same again.
+            lines = dict(zip(keys, statistics.measures(call), strict=True))
+            (s, quantity), (count, _) = self._computed(lines, at_estimates=True).values()
+        number, count = estimate(s), estimate(count)
         if call.name == "type_a":
             number = error_of_mean(name, number, count, quantity)
             if self.keep and quantity.axis:
                 number = self.keep(name, number, quantity.axis.labels or ())
-        self.supplied[name] = Supplied(number, quantity)
+        self._add(name, Supplied(number, quantity))
 
-    def compile(self, lines: Mapping[str, Expression], results: Mapping[str, OutputSpec]) -> Model:
+    def _computed(
+        self, lines: Mapping[str, Expression], at_estimates: bool = False
+    ) -> dict[str, tuple[Number, Quantity]]:
+        model, numbers = self.model_of(lines, OutputSpec())
+        if at_estimates:
+            numbers = {name: estimate(number) for name, number in numbers.items()}
+        with error_context(self.job.path):
+            values = model.run(numbers, StepChecker(self.table), precise=self.precise)
+        return {key: (value, model.results[key].quantity) for key, value in values.items()}
+
+    def whole_model(self) -> tuple[Model, dict[str, Number]]:
+        """Compiled, with the numbers that it takes."""
+        wanted = {name: section.wanted() for name, section in self.job.requested_results.items()}
+        return self._compiled(self.job.lines, wanted, None)
+
+    def model_of(
+        self, lines: Mapping[str, Expression], wanted: OutputSpec
+    ) -> tuple[Model, dict[str, Number]]:
+        """Likewise for some further lines as results, with as much of the job as they use."""
+        job = self.job
+        used = in_order(job.uses, (n for line in lines.values() for n in line.names(job.curves)))
+        needed = {name: job.lines[name] for name in used if name in job.lines}
+        inputs = [name for name in used if name not in needed and name not in ("pi", "π")]
+        # A misspelt name is held against all the inputs, and a state may need any.
+        is_known = not job.state and all(name in self.supplied for name in inputs)
+        only = [name for name in used if name in self.supplied] if is_known else None
+        return self._compiled({**needed, **lines}, dict.fromkeys(lines, wanted), only)
+
+    def _compiled(
+        self,
+        lines: Mapping[str, Expression],
+        results: Mapping[str, OutputSpec],
+        only: list[str] | None,
+    ) -> tuple[Model, dict[str, Number]]:
+        """Beside `only` the inputs that it uses, it gets one of each sort, whose units count."""
         for name, line in lines.items():
             for call in statistics.calls_in(line):
                 is_curve = call.name in self.supplied and self.supplied[call.name].curve
                 if not is_curve and statistics.input_name(call) not in self.supplied:
                     self._statistic(name, call)
+        inputs = self.supplied
+        if only is not None:
+            inputs = {name: inputs[name] for name in (*only, *self._one_of_each.values())}
+        curves = {name: own.curve for name, own in inputs.items() if own.curve}
         with error_context(self.job.path):
-            return compile_model(
+            model = compile_model(
                 lines,
-                {name: _declared(s.number, s.quantity) for name, s in self.supplied.items()},
+                {name: _declared(own.number, own.quantity) for name, own in inputs.items()},
                 results,
                 grouping=self.table.grouping if self.table else None,
-                curves={name: s.curve for name, s in self.supplied.items() if s.curve},
+                curves=curves,
                 source=str(self.job.path),
                 state={
                     name: initial
@@ -240,20 +259,12 @@ class InputNumbers:
                 },
                 rows=self.table.rows if self.table and self.job.state else None,
             )
-
-    def numbers(self) -> dict[str, Number]:
-        """By the model's names for them, in which a vector's elements are v[0], v[1] and so on."""
-        numbers = {
-            key: number
-            for name, supplied in self.supplied.items()
-            for key, number in _elements(name, supplied.number)
-        }
-        for supplied in self.supplied.values():
-            if supplied.curve and supplied.curve.scatter:
-                numbers |= supplied.curve.scatter.readings
-        if self.precise or any(extended.is_extended(estimate(n)) for n in numbers.values()):
-            return {key: _lifted(number) for key, number in numbers.items()}
-        return numbers
+        numbers = {key: n for name, own in inputs.items() for key, n in _elements(name, own.number)}
+        for curve in curves.values():
+            numbers |= curve.scatter.readings if curve.scatter else {}
+        if self.precise or _has_extended(numbers.values()):
+            numbers = {key: _lifted(number) for key, number in numbers.items()}
+        return model, numbers
 
     def citations(self) -> list[Citation]:
         return merged_citations(c for own in self.supplied.values() for c in own.citations)
@@ -283,13 +294,19 @@ def run_like(
     return model.run(inputs, apply, precise=precise)
 
 
+def _has_extended(numbers: Iterable[Number]) -> bool:
+    return any(extended.is_extended(estimate(number)) for number in numbers)
+
+
 def _is_sized(given: Input) -> bool:
+    """Whether its uncertainty needs other inputs, so that at first it is only its estimate."""
     if isinstance(given, Stated):
         return not given.is_simple
     return isinstance(given, Column) and given.formula is not None
 
 
 def _waits(given: Input) -> bool:
+    """Whether it is a table that is read at the value of an input or a line."""
     return isinstance(given, Cited) and bool(given.at_column or given.place_name)
 
 
@@ -300,6 +317,7 @@ def _declared(number: Number, quantity: Declared) -> Declared:
 
 
 def _elements(name: str, number: Number) -> Iterator[tuple[str, Number]]:
+    """By the model's names for them, in which a vector's elements are v[0], v[1] and so on."""
     if isinstance(number, tuple):
         for index, element in enumerate(number):
             yield from _elements(f"{name}[{index}]", element)

@@ -1,34 +1,25 @@
-"""The value and uncertainty at each node of a model, and the checks that only those allow."""
+"""The value and uncertainty at each node of a model."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from heapq import nlargest
-from operator import itemgetter
+from functools import cached_property
 
 import numpy as np
 
 from chain.jobs.job import Job
-from chain.jobs.sections.table import JobTable
-from dcc.model import ModelError
-from dcc.model.program import Model, Step, Watch
-from dcc.model.quantity import Axis, Quantity
-from dcc.uncertain.array import UncertainArray
-from dcc.uncertain.complex import complex_of
-from dcc.uncertain.extended import is_extended_complex
-from dcc.uncertain.identity import new_influence
-from dcc.uncertain.influence import Intermediate
-from dcc.uncertain.inputs import intermediate
+from dcc.model.program import Model, Step
+from dcc.model.quantity import Quantity
+from dcc.uncertain.graph import Sensitivities
+from dcc.uncertain.influence import Influence
 from dcc.uncertain.kinds import Number, estimate, is_complex, is_uncertain
-from dcc.uncertain.metadata import Metadata
-from dcc.uncertain.real import UncertainReal, exact, real_value
+from dcc.uncertain.real import UncertainReal, real_value
 from dcc.uncertain.scalar import Scalar
+from dcc.workspace import quiet
 
 Run = Callable[..., dict[str, Number]]
 """`Model.run`, at a job's own precision."""
 
-_CANCELLED = 1e-3
-_MOST_CANCELLATIONS = 100
+_FEWEST_POOLED = 8
 
 
 @dataclass(frozen=True)
@@ -56,96 +47,111 @@ def _u(number: Number) -> Number:
     return number.u
 
 
-def measure(job: Job, model: Model, numbers: Mapping[str, Number], run: Run) -> list[Node]:
-    """Runs the model again with no line kept, so that a long chain needs little memory."""
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Those of a compiled job. They are found when first wanted, by running it again."""
 
-    def node(name: str, number: Number, quantity: Quantity) -> Node:
+    job: Job
+    model: Model
+    numbers: Mapping[str, Number]
+    run: Run
+
+    @cached_property
+    def by_name(self) -> dict[str, Node]:
+        inputs, pool = self.model.inputs.items(), _Pool(self.model, self.numbers)
+        nodes = {name: self._node(name, self.numbers[name], own.quantity) for name, own in inputs}
+
+        def note(step: Step, arguments: Sequence[Number]) -> Number:
+            if step.name != "line":
+                return step.function(*arguments)
+            nodes[step.line] = self._node(step.line, arguments[0], step.quantity)
+            return pool.after(step, arguments[0])
+
+        with quiet():  # The evaluation has said it all.
+            self.run(self.numbers, note)
+        return nodes
+
+    def _node(self, name: str, number: Number, quantity: Quantity) -> Node:
         whole = name.partition("[")[0]
         return Node(
             name,
-            job.model.get(whole),
-            model.uses.get(whole, ()),
+            self.job.model.get(whole),
+            self.model.uses.get(whole, ()),
             quantity.symbol,
             estimate(number),
             _u(number),
             None if quantity.axis else getattr(number, "df", np.inf),
-            bool(getattr(job.inputs.get(name), "resolution", None)),
+            name in self.job._with_resolution,
         )
 
-    def note(step: Step, arguments: Sequence[Number]) -> Number:
-        if step.name == "line":
-            nodes.append(node(step.line, arguments[0], step.quantity))
-        return step.function(*arguments)
 
-    nodes = [node(name, numbers[name], place.quantity) for name, place in model.inputs.items()]
-    run(numbers, note)
-    return nodes
+class MeasuredLine(UncertainReal):
+    """Gives an intermediate result the u and dof of its node, and is of no other use."""
+
+    def __init__(self, nodes: Nodes, name: str) -> None:
+        self._nodes, self._name = nodes, name
+
+    @property
+    def u(self) -> float:
+        return float(self._nodes.by_name[self._name].u)
+
+    @property
+    def df(self) -> float:
+        return float(self._nodes.by_name[self._name].dof or np.inf)
 
 
-class StepChecker:
-    """Computes each step; and as a line ends, checks it and makes it an intermediate result.
+class _Pool:
+    """Keeps the lines of a running sum short, so that finding each one's u takes linear time.
 
-    Finding each intermediate result's u through all those before it takes quadratic time. The
-    `nodes` of a long model give it instead.
+    Independent influences that reach all later lines through one line alone act on those as one
+    influence does that has their joint u and effective dof.
     """
 
-    def __init__(self, table: JobTable | None, nodes: Sequence[Node] = ()) -> None:
-        self.nodes = nodes
-        self._table = table
-        self._by_name = {node.name: node for node in nodes}
-        self._cancellations: list[tuple[float, Number]] = []
+    def __init__(self, model: Model, numbers: Mapping[str, Number]) -> None:
+        self._last_line: dict[int, int] = {}
+        """For each slot, that of the last line whose own steps use it."""
+        for step in reversed(model.steps):
+            last = step.slot if step.name == "line" else self._last_line.get(step.slot, -1)
+            for slot in step.arguments:
+                self._last_line[slot] = max(last, self._last_line.get(slot, -1))
+        self._needed_until: dict[Influence, int] = {}
+        # Columns, and sums of their elements, hold influences that are not listed one by one.
+        self._has_columns = any(step.quantity.axis for step in model.steps)
+        for name, (slot, _) in model.inputs.items():
+            self._hold(numbers[name], slot)
+        self._blocks = {c.block for own in _gradients(numbers.values()) for c in own.combinations}
 
-    def roundings(self) -> list[tuple[float, float]]:
-        """For the largest sums that all but cancelled: their operands' rounding, and their u."""
-        largest = nlargest(_MOST_CANCELLATIONS, self._cancellations, key=itemgetter(0))
-        return [(math.ulp(size), float(np.max(number.u))) for size, number in largest]
-
-    def __call__(self, step: Step, arguments: Sequence[Number]) -> Number:
-        number = step.function(*arguments)
-        if isinstance(step.function, Watch):
-            step.function.check(number)
-        elif step.name in ("add", "subtract") and isinstance(number, UncertainReal):
-            size = abs(estimate(arguments[0]))
-            if isinstance(size, float) and abs(number.x) < _CANCELLED * size:
-                self._cancellations.append((size, number))
-        elif step.name in ("add", "subtract") and _is_real_array(number):
-            size = _largest(arguments[0])
-            if _largest(number) < _CANCELLED * size:
-                self._cancellations.append((size, number))
-        elif step.name in ("line", "result"):
-            axis = step.quantity.axis
-            self._require(estimate(number), axis, "value; look for a division by zero or the like")
-            if step.name == "result" and is_uncertain(number):
-                u = np.asarray(number.u) if axis else max(part.u for part in number.parts)
-                self._require(u, axis, "uncertainty, as a function has no derivative there")
-            return number if axis else _marked(number, step, self._by_name.get(step.line))
+    def after(self, line: Step, number: Number) -> Number:
+        """What the later lines are to use in place of this line's number."""
+        if self._has_columns:
+            return number
+        if isinstance(number, UncertainReal):
+            number = self._pooled(number, line.slot)
+        self._hold(number, line.slot)
         return number
 
-    def _require(self, value: Number, axis: Axis | None, what: str) -> None:
-        finite = np.isfinite(value if axis else complex(value))
-        if finite.all():
-            return
-        place = self._table.place(axis, int(finite.argmin())) if axis and self._table else None
-        raise ModelError(f"{f'in {place} ' if place else ''}it has no finite {what}")
+    def _hold(self, number: Number, slot: int) -> None:
+        last, until = self._last_line.get(slot, -1), self._needed_until
+        for influence in (each for own in _gradients([number]) for each in own.influences):
+            until[influence] = max(last, until.get(influence, -1))
+
+    def _pooled(self, number: UncertainReal, slot: int) -> UncertainReal:
+        whole = number.sensitivities
+        spent = {
+            influence: slope
+            for influence, slope in whole.influences.items()
+            if self._needed_until.get(influence, np.inf) <= slot
+            and not (influence.correlations or influence.ensemble)
+            and influence.block not in self._blocks
+        }
+        if len(spent) < _FEWEST_POOLED:
+            return number
+        # It takes over an identity that no later line meets, so that it needs no new one.
+        joint, first = UncertainReal(0.0, Sensitivities(spent, {}, {})), next(iter(spent))
+        kept = {each: slope for each, slope in whole.influences.items() if each not in spent}
+        kept[Influence(first.block, first.counter, joint.u, joint.df)] = 1.0
+        return UncertainReal(real_value(number), Sensitivities(kept, {}, whole.combinations))
 
 
-def _is_real_array(number: Number) -> bool:
-    return isinstance(number, UncertainArray) and not is_complex(number)
-
-
-def _largest(number: Number) -> float:
-    return float(np.max(np.abs(estimate(number)), initial=0))
-
-
-def _marked(number: Number, step: Step, node: Node | None) -> Number:
-    if step.quantity.axis:
-        return number
-    if not isinstance(number, Scalar):
-        is_real = np.isrealobj(number) and not is_extended_complex(number)
-        number = exact(real_value(number)) if is_real else complex_of(number.real, number.imag)
-    if step.name == "result":
-        return number
-    marked = intermediate(number, step.line, Metadata(unit=step.quantity.symbol or None))
-    if node and node.dof and isinstance(marker := getattr(marked, "source", None), Intermediate):
-        marker.number = UncertainReal(node.value, new_influence(node.u, node.dof))
-    return marked
+def _gradients(numbers: Iterable[Number]) -> Iterable[Sensitivities]:
+    return (part.sensitivities for n in numbers if isinstance(n, Scalar) for part in n.parts)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import random
 from decimal import Decimal
 
 import numpy as np
@@ -286,3 +287,32 @@ def test_a_choice_with_a_complex_arm_is_complex():
     job = one_line("where(x > 9, z, x)**2", x="value = 3, u = 0.1", z='value = "1+2j", u = 0.1')
     y = numbers(job)["y"]
     assert (y.x, y.real.u, y.imag.u) == approx((9, 0.6, 0))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_line_of_a_long_model_has_the_u_and_dof_that_gtc_gives(seed):
+    """Most inputs are used once; some are shared, correlated, or met again much later."""
+    GTC, draw = pytest.importorskip("GTC"), random.Random(seed)
+    sizes = {f"x{n}": (draw.uniform(0.1, 1), draw.choice([3, 8, math.inf])) for n in range(130)}
+    sizes |= {"x5": (0.5, math.inf), "x60": (0.7, math.inf)}
+    known = {
+        n: GTC.ureal(1, *size, independent=n not in ("x5", "x60")) for n, size in sizes.items()
+    }
+    GTC.set_correlation(-0.8, known["x5"], known["x60"])
+    lines = {"s0": "x0"}
+    for n in range(1, 130):
+        again = draw.choice(["0"] * 20 + [f"x{draw.randrange(n)}", f"s{draw.randrange(n)}"])
+        lines[f"s{n}"] = f"0.98 * s{n - 1} + x{n} * x1 - 0.5 * {again}"
+    for name, line in lines.items():
+        known[name] = eval(line, {}, known)
+    text = [
+        'correlations = [["x5", "x60", -0.8]]',
+        *(f'inputs.{n} = {{ value = 1, u = {u}, dof = "{dof}" }}' for n, (u, dof) in sizes.items()),
+        *(f'model.{name} = "{line}"' for name, line in lines.items()),
+    ]
+    evaluation, _ = evaluated("\n".join(text))
+    found = [(node.name, node.u, node.dof) for node in evaluation.nodes]
+    found += [(row.label, row.u, row.dof) for row in evaluation.budgets["s129"].intermediates]
+    assert len(found) == 2 * 130 + 129
+    for name, u, dof in found:
+        assert (u, dof) == pytest.approx((known[name].u, known[name].df), rel=1e-9), name
