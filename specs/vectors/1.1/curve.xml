@@ -1,0 +1,376 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<dcc:digitalCalibrationCertificate xmlns:dcc="https://ptb.de/dcc" xmlns:si="https://ptb.de/si" schemaVersion="3.3.0">
+  <dcc:administrativeData>
+    <dcc:dccSoftware>
+      <dcc:software>
+        <dcc:name>
+          <dcc:content lang="en">dcc-chain</dcc:content>
+        </dcc:name>
+        <dcc:release>v0.1.0</dcc:release>
+      </dcc:software>
+    </dcc:dccSoftware>
+    <dcc:refTypeDefinitions>
+      <dcc:refTypeDefinition>
+        <dcc:name>
+          <dcc:content lang="en">DKD's refTypes for all quantities</dcc:content>
+        </dcc:name>
+        <dcc:namespace>basic</dcc:namespace>
+        <dcc:link>https://digilab.ptb.de/dkd/refType/vocab/index.php?tema=2</dcc:link>
+      </dcc:refTypeDefinition>
+      <dcc:refTypeDefinition>
+        <dcc:name>
+          <dcc:content lang="en">The refTypes of dcc-chain</dcc:content>
+        </dcc:name>
+        <dcc:namespace>dccchain</dcc:namespace>
+        <dcc:link>urn:dcc-chain:manifest:1</dcc:link>
+      </dcc:refTypeDefinition>
+    </dcc:refTypeDefinitions>
+    <dcc:coreData>
+      <dcc:countryCodeISO3166_1>DE</dcc:countryCodeISO3166_1>
+      <dcc:usedLangCodeISO639_1>en</dcc:usedLangCodeISO639_1>
+      <dcc:mandatoryLangCodeISO639_1>en</dcc:mandatoryLangCodeISO639_1>
+      <dcc:uniqueIdentifier>A-4</dcc:uniqueIdentifier>
+      <dcc:beginPerformanceDate>2026-12-01</dcc:beginPerformanceDate>
+      <dcc:endPerformanceDate>2026-12-01</dcc:endPerformanceDate>
+      <dcc:performanceLocation>laboratory</dcc:performanceLocation>
+      <dcc:issueDate>2026-12-01</dcc:issueDate>
+    </dcc:coreData>
+    <dcc:items>
+      <dcc:item>
+        <dcc:name>
+          <dcc:content lang="en">Meter</dcc:content>
+        </dcc:name>
+        <dcc:identifications>
+          <dcc:identification refType="basic_serialNumber">
+            <dcc:issuer>manufacturer</dcc:issuer>
+            <dcc:value>1</dcc:value>
+            <dcc:name>
+              <dcc:content lang="en">Serial number</dcc:content>
+            </dcc:name>
+          </dcc:identification>
+        </dcc:identifications>
+      </dcc:item>
+    </dcc:items>
+    <dcc:calibrationLaboratory>
+      <dcc:calibrationLaboratoryCode>K-1</dcc:calibrationLaboratoryCode>
+      <dcc:contact>
+        <dcc:name>
+          <dcc:content lang="en">Example Laboratory</dcc:content>
+        </dcc:name>
+        <dcc:location>
+          <dcc:countryCode>DE</dcc:countryCode>
+        </dcc:location>
+      </dcc:contact>
+    </dcc:calibrationLaboratory>
+    <dcc:respPersons>
+      <dcc:respPerson>
+        <dcc:person>
+          <dcc:name>
+            <dcc:content lang="en">Head of laboratory</dcc:content>
+          </dcc:name>
+        </dcc:person>
+        <dcc:mainSigner>true</dcc:mainSigner>
+      </dcc:respPerson>
+    </dcc:respPersons>
+    <dcc:customer>
+      <dcc:name>
+        <dcc:content lang="en">Example Instruments</dcc:content>
+      </dcc:name>
+      <dcc:location>
+        <dcc:further>
+          <dcc:content lang="en">not stated</dcc:content>
+        </dcc:further>
+      </dcc:location>
+    </dcc:customer>
+    <dcc:statements>
+      <dcc:statement refType="dccchain_accreditation">
+        <dcc:name>
+          <dcc:content lang="en">Accreditation</dcc:content>
+        </dcc:name>
+        <dcc:declaration>
+          <dcc:content lang="en">K-1</dcc:content>
+        </dcc:declaration>
+      </dcc:statement>
+      <dcc:statement>
+        <dcc:declaration>
+          <dcc:content lang="en">The results relate only to the items named, at the time of calibration.</dcc:content>
+        </dcc:declaration>
+      </dcc:statement>
+    </dcc:statements>
+  </dcc:administrativeData>
+  <dcc:measurementResults>
+    <dcc:measurementResult>
+      <dcc:name>
+        <dcc:content lang="en">Results</dcc:content>
+      </dcc:name>
+      <dcc:usedMethods>
+        <dcc:usedMethod refType="basic_uncertainty">
+          <dcc:name>
+            <dcc:content lang="en">Expanded uncertainty</dcc:content>
+          </dcc:name>
+          <dcc:description>
+            <dcc:content lang="en">Each expanded uncertainty is the standard uncertainty, evaluated according to the GUM, times the coverage factor that is stated with it.</dcc:content>
+          </dcc:description>
+          <dcc:norm>JCGM 100:2008</dcc:norm>
+        </dcc:usedMethod>
+      </dcc:usedMethods>
+      <dcc:usedSoftware>
+        <dcc:software>
+          <dcc:name>
+            <dcc:content lang="en">dcc-chain</dcc:content>
+          </dcc:name>
+          <dcc:release>v0.1.0</dcc:release>
+        </dcc:software>
+      </dcc:usedSoftware>
+      <dcc:influenceConditions>
+        <dcc:influenceCondition>
+          <dcc:name>
+            <dcc:content lang="en">Conditions</dcc:content>
+          </dcc:name>
+          <dcc:data>
+            <dcc:text>
+              <dcc:content lang="en">not stated</dcc:content>
+            </dcc:text>
+          </dcc:data>
+        </dcc:influenceCondition>
+      </dcc:influenceConditions>
+      <dcc:results>
+        <dcc:result>
+          <dcc:name>
+            <dcc:content lang="en">line.a</dcc:content>
+          </dcc:name>
+          <dcc:data>
+            <dcc:quantity refType="basic_measuredValue">
+              <dcc:name>
+                <dcc:content lang="en">line.a</dcc:content>
+              </dcc:name>
+              <si:real>
+                <si:label>line.a</si:label>
+                <si:value>2.0</si:value>
+                <si:unit>\volt</si:unit>
+                <si:measurementUncertaintyUnivariate>
+                  <si:expandedMU>
+                    <si:valueExpandedMU>2.0</si:valueExpandedMU>
+                    <si:coverageFactor>13.97</si:coverageFactor>
+                    <si:coverageProbability>0.9545</si:coverageProbability>
+                  </si:expandedMU>
+                </si:measurementUncertaintyUnivariate>
+              </si:real>
+            </dcc:quantity>
+          </dcc:data>
+        </dcc:result>
+        <dcc:result>
+          <dcc:name>
+            <dcc:content lang="en">line.b</dcc:content>
+          </dcc:name>
+          <dcc:data>
+            <dcc:quantity refType="basic_measuredValue">
+              <dcc:name>
+                <dcc:content lang="en">line.b</dcc:content>
+              </dcc:name>
+              <si:real>
+                <si:label>line.b</si:label>
+                <si:value>1.0</si:value>
+                <si:unit>\volt\ampere\tothe{-1}</si:unit>
+                <si:measurementUncertaintyUnivariate>
+                  <si:expandedMU>
+                    <si:valueExpandedMU>2.4</si:valueExpandedMU>
+                    <si:coverageFactor>13.97</si:coverageFactor>
+                    <si:coverageProbability>0.9545</si:coverageProbability>
+                  </si:expandedMU>
+                </si:measurementUncertaintyUnivariate>
+              </si:real>
+            </dcc:quantity>
+          </dcc:data>
+        </dcc:result>
+      </dcc:results>
+    </dcc:measurementResult>
+  </dcc:measurementResults>
+  <dcc:comment>
+    <certificate xmlns="urn:dcc-chain:manifest:1">
+      <version>1.1</version>
+      <details>
+        <id>A-4</id>
+        <laboratory>
+          <name>Example Laboratory</name>
+          <country>DE</country>
+          <accreditation>K-1</accreditation>
+        </laboratory>
+        <signatory>Head of laboratory</signatory>
+        <customer>
+          <name>Example Instruments</name>
+        </customer>
+        <items>
+          <entry>
+            <name>Meter</name>
+            <serial>1</serial>
+          </entry>
+        </items>
+        <begin>2026-12-01</begin>
+        <issued>2026-12-01</issued>
+        <pages>
+          <residuals>
+            <entry>line</entry>
+          </residuals>
+          <lookups>
+            <entry>
+              <curve>line</curve>
+              <step>0.5</step>
+              <start>1.5</start>
+              <end>2.5</end>
+              <inverse>true</inverse>
+            </entry>
+          </lookups>
+        </pages>
+      </details>
+      <results>
+        <entry>
+          <key>line.a</key>
+          <unit>V</unit>
+          <stated>
+            <value>2.0</value>
+            <U>2.0</U>
+            <k>13.97</k>
+            <coverage>0.9545</coverage>
+          </stated>
+          <role>basic_measuredValue</role>
+          <role_is_inferred>true</role_is_inferred>
+          <curve>
+            <name>line</name>
+            <results>
+              <entry>line.a</entry>
+              <entry>line.b</entry>
+            </results>
+            <y>
+              <name>y</name>
+              <text>output</text>
+              <unit>V</unit>
+              <points>0.9 2.2 2.9</points>
+            </y>
+            <variables>
+              <entry>
+                <name>x</name>
+                <unit>A</unit>
+                <low>-1.0</low>
+                <high>1.0</high>
+                <points>-1.0 0.0 1.0</points>
+              </entry>
+            </variables>
+            <expression>a + b * x</expression>
+            <parameters>
+              <entry>a</entry>
+              <entry>b</entry>
+            </parameters>
+            <origin>0.0</origin>
+            <s>0.2449489742783178</s>
+            <dof>1.0</dof>
+            <marks>0.1414213562373095</marks>
+            <residuals>-0.1 0.2 -0.1</residuals>
+          </curve>
+        </entry>
+        <entry>
+          <key>line.b</key>
+          <unit>V/A</unit>
+          <stated>
+            <value>1.0</value>
+            <U>2.4</U>
+            <k>13.97</k>
+            <coverage>0.9545</coverage>
+          </stated>
+          <role>basic_measuredValue</role>
+          <role_is_inferred>true</role_is_inferred>
+        </entry>
+      </results>
+      <manifest>
+        <influences>
+          <entry>
+            <label>a</label>
+            <origin>
+              <issuer>Example Laboratory</issuer>
+              <id>A-4</id>
+            </origin>
+            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</uid>
+            <u>0.1414213562373095</u>
+            <dof>1.0</dof>
+            <ensemble>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</ensemble>
+            <estimate>2.0</estimate>
+            <independent>false</independent>
+          </entry>
+          <entry>
+            <label>b</label>
+            <origin>
+              <issuer>Example Laboratory</issuer>
+              <id>A-4</id>
+            </origin>
+            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:7</uid>
+            <u>0.17320508075688773</u>
+            <dof>1.0</dof>
+            <ensemble>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</ensemble>
+            <estimate>1.0</estimate>
+            <independent>false</independent>
+          </entry>
+        </influences>
+        <intermediates>
+          <entry>
+            <label>line.a</label>
+            <unit>V</unit>
+            <origin>
+              <issuer>Example Laboratory</issuer>
+              <id>A-4</id>
+            </origin>
+            <result>line.a</result>
+            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:8</uid>
+            <u>0.1414213562373095</u>
+            <dof>1.0</dof>
+            <estimate>2.0</estimate>
+          </entry>
+          <entry>
+            <label>line.b</label>
+            <unit>V/A</unit>
+            <origin>
+              <issuer>Example Laboratory</issuer>
+              <id>A-4</id>
+            </origin>
+            <result>line.b</result>
+            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:9</uid>
+            <u>0.17320508075688773</u>
+            <dof>1.0</dof>
+            <estimate>1.0</estimate>
+          </entry>
+        </intermediates>
+        <numbers>
+          <entry>
+            <key>line.a</key>
+            <real>
+              <value>2.0</value>
+              <influences>
+                <positions>0</positions>
+                <values>1.0</values>
+              </influences>
+              <intermediates>
+                <positions>0</positions>
+                <values>1.0</values>
+              </intermediates>
+              <intermediate>0</intermediate>
+            </real>
+          </entry>
+          <entry>
+            <key>line.b</key>
+            <real>
+              <value>1.0</value>
+              <influences>
+                <positions>1</positions>
+                <values>1.0</values>
+              </influences>
+              <intermediates>
+                <positions>1</positions>
+                <values>1.0</values>
+              </intermediates>
+              <intermediate>1</intermediate>
+            </real>
+          </entry>
+        </numbers>
+      </manifest>
+    </certificate>
+  </dcc:comment>
+<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature-ef43c29705514d1db2429cfc083224dd"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256"/><ds:Reference Id="signature-ef43c29705514d1db2429cfc083224dd-document" URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2002/06/xmldsig-filter2"><filter:XPath xmlns:filter="http://www.w3.org/2002/06/xmldsig-filter2" Filter="subtract">/descendant::ds:Signature</filter:XPath></ds:Transform><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>gwpNZ1D2pEaebdProy28/mzYEL31O6bJyJo0NR7yubE=</ds:DigestValue></ds:Reference><ds:Reference Type="http://uri.etsi.org/01903#SignedProperties" URI="#signature-ef43c29705514d1db2429cfc083224dd-properties"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>ki/TNFKXxEi0b5PMUBZzT45r77Zm6IgSdY0ZjYzw6vQ=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>AgEbvSTILqkeghDkAehSEwsKm/xTWzWky1MrQf50FUVcYjvmTVX8NNAWIweQRN6xpb3vZMZSWlsJEMjVimk2hg==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIBiTCCAS+gAwIBAgIUARYFWrIJSJbslRFXu9w6L4K4GZkwCgYIKoZIzj0EAwIwJDELMAkGA1UEBhMCREUxFTATBgNVBAMMDFRlc3QgdmVjdG9yczAeFw0yNjEyMjMyMjQ1MzZaFw0zNjEyMjQyMjQ1MzZaMCQxCzAJBgNVBAYTAkRFMRUwEwYDVQQDDAxUZXN0IHZlY3RvcnMwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAASXJbVqqyenF3JrE8HiPp+GCyu6sQVqwVPcii8kD6KWB/ZWV7P9gv3mjwXwGpR4x/gjVBkAwGcEo5kPv0qOJaLioz8wPTAMBgNVHRMBAf8EAjAAMA4GA1UdDwEB/wQEAwIGwDAdBgNVHQ4EFgQUBd8uhGS1IqfFrxPLaGQgL7GIPakwCgYIKoZIzj0EAwIDSAAwRQIhAONHAB0lVgQsFb7fwupiAfpnLYjVKz8iDPpL39M3xQgDAiB4StH6ExwVWHxQCOvtcbIcwekBIz7C0smZeXpEluhRAg==</ds:X509Certificate></ds:X509Data></ds:KeyInfo><ds:Object><xades:QualifyingProperties xmlns:xades="http://uri.etsi.org/01903/v1.3.2#" Target="#signature-ef43c29705514d1db2429cfc083224dd"><xades:SignedProperties Id="signature-ef43c29705514d1db2429cfc083224dd-properties"><xades:SignedSignatureProperties><xades:SigningTime>2026-12-24T22:45:36Z</xades:SigningTime><xades:SigningCertificateV2><xades:Cert><xades:CertDigest><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>AoIkSvV169Qtgiiy9qn03JHDatgmpXpVO0PpJ9iP6QE=</ds:DigestValue></xades:CertDigest></xades:Cert></xades:SigningCertificateV2></xades:SignedSignatureProperties><xades:SignedDataObjectProperties><xades:DataObjectFormat ObjectReference="#signature-ef43c29705514d1db2429cfc083224dd-document"><xades:MimeType>text/xml</xades:MimeType></xades:DataObjectFormat></xades:SignedDataObjectProperties></xades:SignedProperties></xades:QualifyingProperties></ds:Object></ds:Signature></dcc:digitalCalibrationCertificate>
