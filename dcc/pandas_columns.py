@@ -3,23 +3,29 @@
 Sorting, grouping and comparing go by the estimates, as they do for scalars.
 """
 
+import math
 import operator
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from pandas.api import extensions, indexers, types
 
+from dcc import pandas_methods
 from dcc.notation import parse
 from dcc.uncertain.array import UncertainArray
+from dcc.uncertain.array.products import check_density
 from dcc.uncertain.extended import is_extended
-from dcc.uncertain.kinds import Floats, is_complex
+from dcc.uncertain.inputs import ureal
+from dcc.uncertain.kinds import Floats, Integers, is_complex
 from dcc.uncertain.real import UncertainReal
 
 _BOXES = (pd.Series, pd.DataFrame, pd.Index)
 _REDUCTIONS = ("sum", "mean", "prod", "min", "max", "std", "var")
+_CHOICES = ("min", "max", "first", "last", "cummin", "cummax")
 _ARITHMETIC = ("add", "sub", "mul", "truediv", "pow", "mod")
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 
@@ -57,10 +63,26 @@ def _as_array(given: Any) -> UncertainArray:
 
 
 def _as_number(cell: Any) -> Any:
-    cell = parse(cell) if isinstance(cell, str) and cell.lower() != "nan" else cell
+    cell = _from_text(cell) if isinstance(cell, str) else cell
     if isinstance(cell, UncertainReal) and is_extended(cell.x) and cell.x != float(cell.x):
         raise ValueError(f"{cell!r} has more digits than a column holds; subtract a nominal value.")
-    return np.nan if isinstance(cell, str) or (types.is_scalar(cell) and pd.isna(cell)) else cell
+    return np.nan if types.is_scalar(cell) and pd.isna(cell) else cell
+
+
+def _from_text(text: str) -> Any:
+    """What `_as_text` wrote is a float again, however small its uncertainty."""
+    with suppress(ValueError):
+        x, u = map(float, text.split(" +/- "))
+        if text == f"{x!r} +/- {u!r}":
+            return ureal(x, u)
+    return np.nan if text.lower() == "nan" else parse(text)
+
+
+def _unsupported(name: str) -> TypeError:
+    return TypeError(
+        f"An uncertain column does not support operation '{name}'; apply it to .uncertain.x if "
+        "only the estimates matter."
+    )
 
 
 def _where_present(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -68,9 +90,13 @@ def _where_present(function: Callable[..., Any], *arguments: Any) -> Any:
     arrays = list(map(_as_array, arguments))
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
     present = ~np.logical_or.reduce([np.broadcast_to(np.isnan(a.x), shape) for a in arrays])
+    if present.all():
+        found = function(*arrays)
+        return UncertainColumn(found) if isinstance(found, UncertainArray) else found
     found = function(*(np.broadcast_to(array, shape)[present] for array in arrays))
     if not isinstance(found, UncertainArray):
-        plain = np.full(shape, function in (operator.ne, np.not_equal, np.isnan), found.dtype)
+        absent = function in (operator.ne, np.not_equal) if found.dtype == bool else np.nan
+        plain = np.full(shape, absent, found.dtype)
         plain[present] = found
         return plain
     return UncertainColumn(found).take(np.where(present, present.cumsum() - 1, -1), True)
@@ -162,8 +188,9 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         at = extensions.take(
             np.arange(len(self)), indices, allow_fill=allow_fill, fill_value=filled
         )
-        fill = [_as_array([fill_value])] if allow_fill else []
-        return type(self)(UncertainArray(np.concatenate([self._array, *fill]))[at])
+        if not (at == len(self)).any():
+            return type(self)(self._array[at])
+        return type(self)(np.concatenate([self._array, _as_array([fill_value])])[at])
 
     def unique(self) -> Self:
         return self.take(np.flatnonzero(~self.duplicated()))
@@ -178,9 +205,14 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         # pandas gives a column no say in how it is written to CSV, but for this call.
         if sys._getframe(1).f_code.co_name == "get_values_for_csv":
-            pairs = zip(self._array.x.tolist(), self._array.u.tolist(), strict=True)
-            return np.array([f"{x!r} +/- {u!r}" for x, u in pairs], object)
+            return self._as_text()
         return super().astype(dtype, copy=copy)
+
+    def _as_text(self) -> Any:
+        pairs = zip(self._array.x.tolist(), self._array.u.tolist(), strict=True)
+        return np.array([None if math.isnan(x) else f"{x!r} +/- {u!r}" for x, u in pairs], object)
+
+    _values_for_json = _as_text
 
     def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
         """The estimates are rounded, and the uncertainties stay."""
@@ -194,7 +226,7 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         self, name: str, *, skipna: bool = True, keepdims: bool = False, **given: Any
     ) -> Any:
         if name not in _REDUCTIONS:
-            raise TypeError(f"An uncertain column does not support operation '{name}'.")
+            raise _unsupported(name)
         missing = self.isna()
         values, options = self._array[~missing], {"ddof": 1} if name in ("std", "var") else {}
         options |= {key: given[key] for key in options if key in given}
@@ -203,29 +235,98 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         found = np.nan if is_missing else getattr(np, name)(values, **options)
         return self._from_sequence([found]) if keepdims else found
 
+    def _quantile(self, *_: Any) -> Self:
+        """As for a median, first order would give it the uncertainty of a single reading."""
+        raise _unsupported("quantile")
+
     def _accumulate(self, name: str, *, skipna: bool = True, **_: Any) -> Self:
-        if name not in ("cumsum", "cumprod"):
-            raise TypeError(f"An uncertain column does not support operation '{name}'.")
+        if name in _CHOICES:
+            return self._chosen(name, lambda ranks: pd.Series(ranks).agg(name, skipna=skipna))
         found: Self = _where_present(getattr(np, name), self)
         if not skipna:
             found[self.isna().cumsum() > 0] = np.nan
         return found
 
-    def _groupby_op(self, *, how: str, ngroups: int, ids: Any, min_count: int, **given: Any) -> Any:
-        """Sums and means of all groups at once. pandas takes the others group by group."""
-        if how not in ("sum", "mean", "first", "last") or not given.get("skipna", True):
-            raise NotImplementedError(how)
-        used = np.flatnonzero((ids >= 0) & ~self.isna())[:: -1 if how == "last" else 1]
-        groups, firsts, counts = np.unique(ids[used], return_index=True, return_counts=True)
-        found = self._from_sequence(np.full(ngroups, 0.0 if how == "sum" else np.nan))
-        if len(used) and how in ("sum", "mean"):
-            found[groups] = getattr(self._array[used], how)(by=ids[used])
-        elif len(used):
-            found[groups] = self._array[used[firsts]]
-        sizes = np.zeros(ngroups, int)
-        sizes[groups] = counts
-        found[sizes < min_count] = np.nan
+    def _chosen(self, how: str, choose: Callable[[Floats], Any]) -> Self:
+        """The entries whose ranks pandas chooses. Of equal estimates, the first is the extreme."""
+        positions = np.arange(len(self))
+        order = np.lexsort((-positions if "max" in how else positions, self._array.x))
+        chosen = choose(np.where(self.isna(), np.nan, order.argsort()))
+        ranks = pd.array(chosen, "Int64").to_numpy(int, na_value=-1)
+        return self.take(np.append(order, -1)[ranks], allow_fill=True)
+
+    def _by_group(self, how: str, rows: Integers, ids: Integers, count: int, least: int) -> Self:
+        """The "sum" or "mean" of each of `count` groups, to which `ids` assign these rows."""
+        used = (ids >= 0) & ~self.isna()[rows]
+        rows, ids = rows[used], ids[used]
+        sizes = np.bincount(ids, minlength=count)
+        found = type(self)(getattr(self._array[rows], how)(by=ids)) if len(ids) else self[:0]
+        found = found.take(np.where(sizes, (sizes > 0).cumsum() - 1, -1), True, 0.0)
+        found[sizes < max(least, how == "mean")] = np.nan
         return found
+
+    def _groupby_op(self, *, how: str, ngroups: int, ids: Any, min_count: int, **given: Any) -> Any:
+        def of_floats(values: Floats) -> Any:
+            return pd.array(values, "Float64")._groupby_op(
+                how=how, ngroups=ngroups, ids=ids, min_count=min_count, **given
+            )
+
+        rows, skipna = np.arange(len(self)), given.get("skipna", True)
+        if how in _CHOICES:
+            return self._chosen(how, of_floats)
+        if how in ("rank", "idxmin", "idxmax"):
+            return of_floats(self._array.x)
+        if how in ("cumsum", "cumprod"):
+            order = np.argsort(ids, kind="stable")
+            outside, *groups = np.split(order, np.searchsorted(ids[order], np.arange(ngroups)))
+            parts = [self.take(group)._accumulate(how, skipna=skipna) for group in groups]
+            absent = self._from_sequence(np.full(len(outside), np.nan))
+            return self._concat_same_type([absent, *parts]).take(order.argsort())
+        if how in ("sum", "mean"):
+            found = self._by_group(how, rows, ids, ngroups, min_count)
+        elif how in ("var", "std"):
+            ddof, sizes = given["ddof"], np.bincount(ids[~self.isna()] + 1, minlength=ngroups + 1)
+            gaps = self - self._by_group("mean", rows, ids, ngroups, 1).take(ids, allow_fill=True)
+            found = (gaps * gaps)._by_group("sum", rows, ids, ngroups, ddof + 1) / (
+                sizes[1:] - ddof
+            )
+            found = np.sqrt(found) if how == "std" else found
+        elif how == "prod":
+            raise NotImplementedError(how)  # So pandas takes it group by group.
+        else:
+            raise _unsupported(how)
+        if not skipna:
+            found[ids[self.isna() & (ids >= 0)]] = np.nan
+        return found
+
+    def _over_windows(self, how: str, of_floats: Any, starts: Any, ends: Any, least: int) -> Self:
+        """For `pandas_methods`: each window holds the rows from its start to before its end."""
+        if how in _CHOICES:
+            return self._chosen(how, lambda ranks: of_floats(ranks, starts, ends, least))
+        if not starts.any():  # Running totals need not list the rows of every window.
+            counts = np.append(0, np.cumsum(~self.isna()))[ends]
+            sums = type(self)(np.append(0.0, self._array[~self.isna()]).cumsum()[counts])
+            sums[counts < max(least, how == "mean")] = np.nan
+            return sums / counts if how == "mean" else sums
+        sizes = np.maximum(ends - starts, 0)
+        check_density(int(sizes.sum()))
+        ids = np.repeat(np.arange(len(sizes)), sizes)
+        rows = np.arange(len(ids)) + (starts + sizes - sizes.cumsum())[ids]
+        return self._by_group(how, rows, ids, len(sizes), least)
+
+    def interpolate(self, *, method: str, index: Any, copy: bool, axis: int, **limits: Any) -> Self:
+        """pandas interpolates the running count of the known entries, which gives the weights."""
+        is_along_index = method in ("time", "index", "values") and index.is_monotonic_increasing
+        if method != "linear" and not is_along_index:
+            raise TypeError("An uncertain column is interpolated linearly, in ascending order.")
+        missing = self.isna()
+        places = pd.Series(np.where(missing, np.nan, np.cumsum(~missing) - 1), index)
+        at = places.interpolate(method, **limits).to_numpy()
+        gaps, known = missing & ~np.isnan(at), self._array[~missing]
+        below, above, part = np.floor(at[gaps]), np.ceil(at[gaps]), at[gaps] % 1
+        filled = self.copy() if copy else self
+        filled[gaps] = (1 - part) * known[below.astype(int)] + part * known[above.astype(int)]
+        return filled
 
     def __neg__(self) -> Any:
         return _where_present(operator.neg, self)
@@ -254,7 +355,7 @@ for _name in _ARITHMETIC:
 
 @extensions.register_series_accessor("uncertain")
 class UncertainAccessor:
-    """`series.uncertain`: the estimates and uncertainties, and what pandas does only in floats."""
+    """`series.uncertain`: the estimates and uncertainties as series, and the uncertain array."""
 
     def __init__(self, series: Any) -> None:
         if not isinstance(series.array, UncertainColumn):
@@ -272,8 +373,5 @@ class UncertainAccessor:
     def u(self) -> Any:
         return self._like(np.where(np.isnan(self.array.x), np.nan, self.array.u))
 
-    def rolling_mean(self, window: int) -> Any:
-        """Of each entry and those before it; missing where any of them is."""
-        if window < 1:
-            raise ValueError(f"A window holds one entry or more, not {window}.")
-        return sum(self._series.shift(back) for back in range(window)) / window
+
+pandas_methods.extend()

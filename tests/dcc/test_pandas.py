@@ -51,7 +51,7 @@ def test_a_shared_offset_survives_the_mean_of_a_group_and_cancels_between_groups
         (lambda t: t.diff()[3], lambda t: t[3] - t[2]),
         (lambda t: (np.log(t) / t)[1], lambda t: GTC.log(t[1]) / t[1]),
         (lambda t: (2**t - t.shift())[2], lambda t: 2 ** t[2] - t[1]),
-        (lambda t: t.uncertain.rolling_mean(3)[3], lambda t: sum(t[1:]) / 3),
+        (lambda t: t.rolling(3).mean()[3], lambda t: sum(t[1:]) / 3),
         (lambda t: pd.concat([t, -t.iloc[:1]]).sum(), lambda t: sum(t[1:])),
     ],
 )
@@ -61,30 +61,104 @@ def test_a_column_agrees_with_gtc(frame, ours, theirs):
     assert (found.x, found.u) == pytest.approx((expected.x, expected.u))
 
 
+def _log(t):
+    times = pd.date_range("2026-01-01", periods=12, freq="7h").delete([3, 8, 9])
+    return pd.DataFrame({"site": [*"abbaab", None, *"ab"], "t": t, "plain": 1.0}, times)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda log: log.t.rolling(3).mean(),
+        lambda log: log.t.rolling(4, min_periods=1, center=True).sum(),
+        lambda log: log.t.rolling(2, min_periods=0, closed="left", step=2).sum(),
+        lambda log: log.t.rolling("1D").mean(),
+        lambda log: log.t.rolling(3, min_periods=2).max(),
+        lambda log: log.t.expanding(2).mean(),
+        lambda log: log.t.expanding().sum(),
+        lambda log: log.rolling(2).mean(numeric_only=True).eval("t + plain"),
+        lambda log: log.groupby("site").t.rolling(2, min_periods=1).mean(),
+        lambda log: log.groupby("site").t.expanding().sum(),
+        *(
+            lambda log, how=how: log.groupby("site").t.agg(how)
+            for how in ("sum", "mean", "prod", "std", "var", "min", "max", "first", "last")
+        ),
+        *(
+            lambda log, how=how: log.groupby("site").t.transform(how)
+            for how in ("mean", "cumsum", "cumprod", "cummax", "diff")
+        ),
+        lambda log: log.groupby("site").t.sum(min_count=4),
+        lambda log: log.t.resample("12h").mean(),
+        lambda log: log.t.interpolate("time"),
+        lambda log: log.t.resample("7h").asfreq().interpolate(limit=1),
+        lambda log: log.t.cummin(),
+        lambda log: log.t.fillna(log.t.mean()).pct_change(),
+        lambda log: log[["t", "plain"]].sum(axis=1),
+        lambda log: log.merge(log.groupby("site").t.mean(), on="site").eval("t_x - t_y"),
+        lambda log: log.describe().t[["count", "mean", "std", "min", "max"]],
+    ],
+)
+def test_the_covariance_is_that_of_the_derivatives_of_pandas_own_result(work):
+    x = np.array([1.0, 2.5, 4.0, np.nan, 8.0, 3.0, 7.0, 6.0, 2.0])
+    u = np.linspace(0.1, 0.5, len(x))
+    readings = dcc.ureal_array(np.nan_to_num(x), u) + dcc.ureal(0, 0.4)
+    found = work(_log(pd.array(readings, dtype="uncertain")).mask(_log(x).isna()))
+    expected = work(_log(x))
+    pd.testing.assert_series_equal(found.uncertain.x, expected)
+    steps = 1e-5 * np.eye(len(x))
+    slopes = np.transpose([(work(_log(x + h)) - work(_log(x - h))) / 2e-5 for h in steps])
+    slopes = slopes[expected.notna()]
+    covariance = slopes @ (np.diag(u * u) + 0.4**2) @ slopes.T
+    assert found.dropna().uncertain.array.covariance() == pytest.approx(covariance, 1e-7, 1e-7)
+
+
+def test_other_columns_are_as_pandas_has_them(frame):
+    frame["plain"] = [0.14, 0.26, 0.4, 1.0, 2.0]
+    assert frame.rolling(2).sum(numeric_only=True).plain[3:].tolist() == [1.4, 3.0]
+    assert frame.plain.rolling(3).median()[4] == frame.describe().plain["75%"] == 1.0
+    assert frame.round({"plain": 1}).plain[:2].tolist() == [0.1, 0.3]
+    with pytest.raises(pd.errors.DataError, match="No numeric types"):
+        frame.site.rolling(2).mean()
+
+
 def test_a_missing_entry_stays_missing(frame):
     assert (1 / frame.t).isna().tolist() == [False] * 4 + [True]
+    assert math.isnan(np.sign(frame.t)[4])
     assert math.isnan(frame.t.mean(skipna=False))
-    assert frame.t.uncertain.rolling_mean(2).isna().tolist() == [True, False, False, False, True]
+    assert frame.t.rolling(2).mean().isna().tolist() == [True, False, False, False, True]
 
 
-def test_rounding_keeps_the_uncertainty(frame):
-    rounded = (frame.t / 3).round(1)
+@pytest.mark.parametrize("decimals", [1, {"t": 1}, pd.Series({"t": 1})])
+def test_rounding_keeps_the_uncertainty(frame, decimals):
+    rounded = (frame[["t"]] / 3).round(decimals).t
     assert rounded.uncertain.x[:2].tolist() == [0.3, 0.7]
     assert rounded.uncertain.u[0] == pytest.approx(0.5 / 3)
 
 
-def test_csv_keeps_every_digit(frame):
-    frame["t"] /= 3
+@pytest.mark.parametrize("nominal", [0, 1e14])
+def test_csv_keeps_every_digit(frame, nominal):
+    frame["t"] = frame.t / 3 + nominal
     again = pd.read_csv(io.StringIO(frame.to_csv()), dtype={"t": "uncertain"})
     for part in ("x", "u"):
         assert getattr(again.t.uncertain, part).equals(getattr(frame.t.uncertain, part))
 
 
 @pytest.mark.parametrize(
-    "use", [lambda t: t.astype(float), lambda t: t.median(), lambda t: t.rolling(2).mean()]
+    ("use", "words"),
+    [
+        (lambda t: t.astype(float), "would lose the uncertainty"),
+        (lambda t: t.median(), "'median'"),
+        (lambda t: t.quantile(0.5), "'quantile'"),
+        (lambda t: t.groupby(SITES).median(), "'median'"),
+        (lambda t: t.interpolate("cubic"), "linearly"),
+        (lambda t: t.rolling(2).std(), "Rolling.std"),
+        (lambda t: t.rolling(2).apply(sum), "Rolling.apply"),
+        (lambda t: t.rolling(2).cov(t), "method of Rolling"),
+        (lambda t: t.ewm(span=2).mean(), "ExponentialMovingWindow.mean"),
+    ],
 )
-def test_nothing_drops_the_uncertainty_silently(frame, use):
-    with pytest.raises((TypeError, pd.errors.DataError)):
+def test_nothing_drops_the_uncertainty_silently(frame, use, words):
+    with pytest.raises((TypeError, pd.errors.DataError), match=words):
         use(frame.t)
 
 
@@ -98,7 +172,8 @@ def test_an_array_becomes_a_column_and_comes_back():
 
 @pytest.mark.parametrize("imports", ["dcc, pandas", "pandas, dcc"])
 def test_the_type_is_known_whichever_is_imported_first(imports):
-    program = f"import {imports}; print(pandas.Series([1.0], dtype='uncertain').dtype)"
+    program = f"import {imports}; t = pandas.Series([1.0], dtype='uncertain')\n"
+    program += "print(t.rolling(1).sum().dtype)"
     root = Path(__file__).resolve().parents[2]
     done = subprocess.run([sys.executable, "-c", program], cwd=root, capture_output=True, text=True)
     assert done.stdout.strip() == "uncertain", done.stderr

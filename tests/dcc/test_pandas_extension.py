@@ -1,6 +1,7 @@
 """pandas' own tests of an extension array."""
 
 import operator
+import re
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,6 @@ from pandas.tests.extension.conftest import *  # noqa: F403
 import dcc
 
 _UNSUPPORTED = {
-    "test_values_for_json": "pandas writes only its own types as JSON",
-    "test_json_roundtrip": "pandas writes only its own types as JSON",
     "test_round": "the test rounds each scalar, and those have no round(), as in GTC",
     "test_groupby_extension_transform": "a group's name must be hashable, and a scalar is not",
     "test_groupby_extension_apply": "a group's name must be hashable, and a scalar is not",
@@ -73,23 +72,44 @@ def using_nan_is_na():
     return True
 
 
-class TestColumn(
-    base.BaseCastingTests,
-    base.BaseConstructorsTests,
-    base.BaseDtypeTests,
-    base.BaseGetitemTests,
-    base.BaseGroupbyTests,
-    base.BaseInterfaceTests,
-    base.BaseMethodsTests,
-    base.BaseMissingTests,
-    base.BaseParsingTests,
-    base.BasePrintingTests,
-    base.BaseReshapingTests,
-    base.BaseSetitemTests,
-    base.BaseComparisonOpsTests,
-    base.BaseUnaryOpsTests,
-):
+def fixture_of(*names):
+    return pytest.fixture(params=names)(lambda request: request.param)
+
+
+_OPERATORS = ("add", "sub", "mul", "truediv", "floordiv", "pow", "mod")
+_REDUCTIONS = ("count", "sum", "mean", "prod", "min", "max", "std", "var")
+_REFUSED = ("median", "sem", "skew", "kurt")
+all_arithmetic_operators = fixture_of(*(f"__{r}{name}__" for name in _OPERATORS for r in ("", "r")))
+all_numeric_accumulations = fixture_of("cumsum", "cumprod", "cummin", "cummax")
+all_numeric_reductions = fixture_of(*_REDUCTIONS, *_REFUSED)
+all_boolean_reductions = fixture_of("all", "any")
+all_reductions = fixture_of(*_REFUSED, "all", "any")
+
+
+# A column has one axis, and a plot needs floats.
+_SUITES = [s for s in base.ExtensionTests.__bases__ if not re.search("Dim2|Plotting", s.__name__)]
+
+
+class TestColumn(*_SUITES):
     @pytest.fixture(autouse=True)
     def _known_to_fail(self, request):
         if reason := _UNSUPPORTED.get(request.node.originalname):
             request.applymarker(pytest.mark.xfail(reason=reason))
+
+    def _get_expected_exception(self, op_name, obj, other):
+        return TypeError if "floordiv" in op_name or "divmod" in op_name else None
+
+    def _supports_accumulation(self, ser, op_name):
+        return True
+
+    def _supports_reduction(self, ser, op_name):
+        return op_name in _REDUCTIONS
+
+    def check_accumulate(self, ser, op_name, skipna):
+        found, expected = (getattr(s, op_name)(skipna=skipna) for s in (ser, ser.uncertain.x))
+        pd.testing.assert_series_equal(found.uncertain.x, expected)
+
+    def check_reduce(self, ser, op_name, skipna):
+        options = {} if op_name == "count" else {"skipna": skipna}
+        found, expected = (getattr(s, op_name)(**options) for s in (ser, ser.uncertain.x))
+        assert dcc.value(found) == pytest.approx(expected)
