@@ -5,6 +5,7 @@
 - A block with `title="name.xlsx, sheet Name"` is typed into that sheet of a worksheet.
 - In a `console` block, each `$ dcc` or `$ cd` line is run. It must exit with 0, or 1 if it ends
   in `# exit 1` or shows an error. Each line shown must be in its output, with `...` for anything.
+- A page that says "The examples go on from [another page]" is run after that one, in its folder.
 """
 
 import doctest
@@ -25,16 +26,35 @@ PAGES = [
     *sorted(ROOT.glob("specs/**/*.md")),
 ]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
-LINK = re.compile(r"\]\((?!https?:|#)([^)#\s]+)")
+LINK = re.compile(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)")
+EARLIER = re.compile(r"The\sexamples\sgo\son\sfrom\s\[[^]]+\]\(([^)]+)\)")
 
 
 def name_of(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def earlier(page):
+    return [page.parent / name for name in EARLIER.findall(page.read_text(encoding="utf-8"))]
+
+
 def examples(page):
     blocks = BLOCK.findall(page.read_text(encoding="utf-8"))
-    return [block for block in blocks if block[1] or block[0] in ("pycon", "console")]
+    own = [block for block in blocks if block[1] or block[0] in ("pycon", "console")]
+    return [block for other in earlier(page) for block in examples(other)] + own
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)$", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+CONTINUED = {other for page in PAGES for other in earlier(page)}
+RUN = [page for page in PAGES if examples(page) and page not in CONTINUED]
 
 
 def run_command(line, shown):
@@ -58,7 +78,7 @@ def run_session(text):
 
 
 @pytest.mark.filterwarnings("ignore::dcc.errors.DccWarning")
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name_of)
+@pytest.mark.parametrize("page", RUN, ids=name_of)
 def test_the_examples_work_as_written(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
@@ -81,6 +101,13 @@ def test_the_examples_work_as_written(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_links_lead_to_files(page):
-    targets = LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8")))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for name, anchor in LINK.findall(prose(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    listed = {name for name, _ in LINK.findall(prose(ROOT / "README.md"))}
+    assert {name_of(page) for page in ROOT.glob("docs/**/*.md")} <= listed

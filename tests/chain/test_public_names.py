@@ -9,7 +9,7 @@ import pytest
 import chain
 from tests.laboratories import Laboratory, standard
 
-MANUAL = (Path(__file__).resolve().parents[2] / "docs" / "laboratory.md").read_text("utf-8")
+MANUAL = (Path(__file__).resolve().parents[2] / "docs/python-laboratory.md").read_text("utf-8")
 SHOWN = set(re.findall(r"`(?:chain\.|(?=Lab\.))([\w.]+)`", MANUAL))
 
 
