@@ -1,6 +1,5 @@
 """Splitting a batch into one certificate for each row of its table."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar, cast
@@ -8,6 +7,7 @@ from typing import TypeVar, cast
 import numpy as np
 
 from chain.issuing.placeholders import Placeholders, has_placeholder
+from chain.registry import Held, Registry
 from dcc.certificate import CertificateError, Conformity, Details, Result
 from dcc.certificate.shown import ShownColumn
 from dcc.errors import remedy, warn
@@ -18,13 +18,6 @@ _Entries = TypeVar("_Entries")
 
 def _is_column(result: Result) -> bool:
     return np.ndim(estimate(result.number)) == 1 and result.table is not None
-
-
-def pattern(id: str) -> str:
-    """The ids of every row, as an SQLite GLOB pattern."""
-    literal = re.sub(r"[*?[]", r"[\g<0>]", id)
-    placed = re.sub(r"\{[^{}]+\}", "*", literal)
-    return f"{placed}*" if placed != literal else f"{literal}-*"
 
 
 def split(
@@ -118,3 +111,30 @@ def _point(result: Result, at: int) -> Result:
         row_units=_entry(result.row_units, at),
         conformity=judged and Conformity(**{n: _entry(v, at) for n, v in vars(judged).items()}),
     )
+
+
+def issued_with(registry: Registry, held: Held) -> list[Held]:
+    """All of the run that issued it as one of a batch; none if it was issued alone."""
+
+    def run_of(each: Held) -> list[object]:
+        return list(map(registry.facts_of(each).get, ("inputs", "record")))
+
+    batch, run = registry.facts_of(held).get("batch"), run_of(held)
+    alike = registry.certificates.of_batch(batch) if batch else []
+    return [each for each in alike if run_of(each) == run]
+
+
+def replaced_by_serial(rows: Sequence[Details], batch: Sequence[Held]) -> list[str | None]:
+    """For each row, the id of the certificate in an earlier batch that has its serial numbers."""
+
+    def serials(details: Details) -> tuple[str, ...]:
+        return tuple(item.serial for item in details.items if item.serial)
+
+    ids = {serials(held.record.details): held.id for held in batch}
+    found = [ids.get(serials(details)) for details in rows]
+    if len(ids) < len(batch) or () in ids or not any(found):
+        raise CertificateError(
+            f"Serial numbers do not tell which certificate of the batch {batch[0].id} each row "
+            "replaces; replace them one at a time, each with a table of its own row."
+        )
+    return found

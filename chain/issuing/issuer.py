@@ -150,7 +150,7 @@ def prepare_job(
         )
     options.progress("Stating the results")
     try:
-        prepared = preparing.prepare(registry, certificates, replaced, rows)
+        prepared = preparing.prepare(registry, certificates, replaced, options.force, rows)
     except CertificateError as error:
         raise CertificateError(f"{job.path}: {error}") from None
     return prepared._replace(
@@ -179,7 +179,7 @@ def _by_instrument(
     replaced = [held for own in each for held in own.replaced]
     options.progress("Stating the results")
     try:
-        prepared = preparing.prepare(lab.registry, certificates, replaced, rows)
+        prepared = preparing.prepare(lab.registry, certificates, replaced, options.force, rows)
     except CertificateError as error:
         raise CertificateError(f"{job.path}: {error}") from None
     results = [
@@ -271,7 +271,7 @@ def issue_numbers(
         )
         whole = with_checked_pages(whole, details.id)
         prepared = preparing.prepare(
-            lab.registry, _numbered(lab, [whole], False, options), replaced
+            lab.registry, _numbered(lab, [whole], False, options), replaced, options.force
         )
         prepared = prepared._replace(files=files)
         check(prepared)
@@ -302,8 +302,7 @@ def _own_batch(registry: Registry, issuer: str, id: str | None) -> list[Held]:
         return []
     if batch := own_certificate(registry, issuer, id):
         return [batch]
-    alike = registry.certificates.issued_like(batches.pattern(id))
-    found = [h for h in alike if registry.log.entry(h.number).facts.get("batch") == id]
+    found = [held for held in registry.certificates.of_batch(id) if not held.replaced_by]
     if not found:
         raise RegistryError(f"This laboratory has issued no batch {id} to replace.")
     return found
@@ -312,12 +311,21 @@ def _own_batch(registry: Registry, issuer: str, id: str | None) -> list[Held]:
 def _split(
     lab: Context, whole: Certificate, texts: Placeholders, replaces: str | None, source: str
 ) -> tuple[list[Certificate], list[Held]]:
+    rows = list(batches.split(whole.details, whole.results, texts, replaces))
+    registry, issuer = lab.registry, whole.details.issuer
+    named = own_certificate(registry, issuer, replaces) if replaces else None
+    earlier: Sequence[str | None]
+    if named is None:
+        earlier = [id if id and own_certificate(registry, issuer, id) else None for *_, id in rows]
+    elif len(rows) > 1 and (batch := batches.issued_with(registry, named)):
+        # A batch that got numbers has no id of its own, so one of its certificates names it.
+        earlier = batches.replaced_by_serial([details for details, *_ in rows], batch)
+    else:
+        earlier = [replaces] * len(rows)
     certificates = []
     replaced: dict[str, Held] = {}
-    for details, results, own_id in batches.split(whole.details, whole.results, texts, replaces):
-        earlier = filter(None, (replaces, own_id))
-        ids = (id for id in earlier if own_certificate(lab.registry, details.issuer, id))
-        details, held = _placed(lab, details, next(ids, None), source)
+    for (details, results, _), id in zip(rows, earlier, strict=True):
+        details, held = _placed(lab, details, id, source)
         replaced |= {each.digest: each for each in held}
         certificates.append(replace(whole, details=details, results=results))
     return certificates, list(replaced.values())

@@ -1,6 +1,7 @@
 """What a new certificate says of those above it: citations, ancestors and assumptions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
 from functools import cache
 
 from archive_format.certificates import RecordBuilder
@@ -110,3 +111,22 @@ def inherited(
             if above.digest not in direct:
                 ancestors.setdefault(above.digest, above)
     return tuple(ancestors.values()), tuple(dict.fromkeys(assumed))
+
+
+def with_due_dates(
+    citations: Sequence[Citation],
+    cited: Sequence[Held],
+    overdue: Callable[[Held], tuple[date | None, str] | None],
+) -> tuple[list[Citation], list[str]]:
+    """An overdue standard's date goes into its citation, so that any laboratory's trace finds it.
+
+    Also gives a statement for each. One that a job cited as a standard has both already.
+    """
+    held, marked, statements = {each.digest: each for each in cited}, [], []
+    for own in citations:
+        is_open = own.digest in held and not (own.drift_only or own.due)
+        if is_open and (lapse := overdue(held[own.digest])):
+            own = own.model_copy(update={"due": lapse[0]})
+            statements.append(f"{lapse[1]}.")
+        marked.append(own)
+    return marked, statements

@@ -1,9 +1,11 @@
 """From live results to the records of new certificates: edit the definitions, then build once."""
 
 import pickle
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
+from datetime import date
+from functools import cache, partial
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -30,6 +32,7 @@ from chain.registry.authority import display_name
 from chain.registry.identity import name_of, paired, pairs_of
 from chain.registry.loading import link_certificate
 from chain.registry.state import line_of, reason_unusable
+from chain.standards.usage import check_use
 from dcc.certificate import Certificate
 from dcc.errors import warn
 from dcc.uncertain.block import Block
@@ -60,7 +63,7 @@ class Prepared(NamedTuple):
 
 
 def snapshot_of(registry: Registry, replaced: Sequence[Held]) -> InputSnapshot:
-    files = {registry.log.entry(held.number).facts.get("inputs") for held in replaced}
+    files = {registry.facts_of(held).get("inputs") for held in replaced}
     snapshot = InputSnapshot.of_files(registry.files[file] for file in sorted(filter(None, files)))
     return snapshot.of_certificate(replaced[0].id) if len(replaced) == 1 else snapshot
 
@@ -86,6 +89,7 @@ def prepare(
     registry: Registry,
     certificates: Sequence[Certificate],
     replaced: Sequence[Held],
+    force: bool,
     rows: RowMatcher | None = None,
 ) -> Prepared:
     """Those of one run of a job, with its `rows`, or else of a program's own numbers."""
@@ -118,7 +122,9 @@ def prepare(
         if certificates[0].confidential
     }
     digests = {identities.uuid(uuid): text for uuid, text in arrays.items()}
-    records = [_with_lineage(registry, b, identities, None if rows else live[0]) for b in builders]
+    use = cache(partial(check_use, registry, replaced=frozenset(replaced), force=force))
+    program = None if rows else live[0]
+    records = [_with_lineage(registry, b, identities, program, use) for b in builders]
     stored = InputSnapshot(private, rows.now if rows else {}, digests).as_bytes()
     return Prepared(records, stored, identities, live)
 
@@ -172,7 +178,11 @@ def _values_differ(builders: Sequence[RecordBuilder], replaced: Sequence[Held]) 
 
 
 def _with_lineage(
-    registry: Registry, builder: RecordBuilder, identities: IdentityMap, program: Linked | None
+    registry: Registry,
+    builder: RecordBuilder,
+    identities: IdentityMap,
+    program: Linked | None,
+    use: Callable[[Held, date], tuple[date | None, str] | None],
 ) -> CertificateRecord:
     """A job names its citations and assumptions; a program's are found from its numbers."""
     given, own = builder.certificate, builder.origin
@@ -197,6 +207,10 @@ def _with_lineage(
         for held in cited
         if (clause := reason_unusable(registry, held))
     ]
+    # The certificates of a comparison's participants are not standards in use.
+    if (day := details.end or details.begin or details.issued) and not details.settings:
+        citations, lapses = lineage.with_due_dates(citations, cited, lambda held: use(held, day))
+        overridden += lapses
     return builder.record(
         redact(registry, definitions, own, cited) if program else definitions,
         details=details.model_copy(update={"statements": (*details.statements, *overridden)}),

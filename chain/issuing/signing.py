@@ -7,6 +7,7 @@ no signed file exists that is not registered, and one that was not written can b
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -25,9 +26,8 @@ from chain.quality.records import TechnicalRecord, software, store_record
 from chain.registry import Held, Registry, RegistryError
 from chain.registry.loading import check_usable
 from chain.registry.state import LifeCycleError, latest
-from chain.standards.usage import warn_of_use
 from chain.trust import Verdict, judge_signer
-from dcc.certificate import Certificate, CertificateError, Details, Result
+from dcc.certificate import Certificate, CertificateError, Citation, Details, Result
 from dcc.errors import remedy, warn
 
 
@@ -162,7 +162,7 @@ def output_folder(folder: Path) -> Iterator[None]:
 
 
 def check_records(registry: Registry, records: Sequence[CertificateRecord], force: bool) -> None:
-    _check_all_citations(registry, records, force)
+    _check_citations(registry, records, force)
     _warn_of_details(records[0].details)
 
 
@@ -209,7 +209,7 @@ def _register(
 ) -> list[Held | None]:
     with registry.writing():
         # Another process may have written since these were first checked.
-        _check_all_citations(registry, prepared.records, options.force, quiet=True)
+        _check_citations(registry, prepared.records, options.force, quiet=True)
         for record in prepared.records:
             check_vacant(registry, record.details, record.details.id)
         if prepared.job and prepared.job.procedure:
@@ -269,37 +269,31 @@ def checked_signer(lab: Context) -> tuple[Signer, Verdict]:
     return signer, verdict
 
 
-def _check_all_citations(
+def _check_citations(
     registry: Registry, records: Sequence[CertificateRecord], force: bool, quiet: bool = False
 ) -> None:
     """The instruments of a batch may each cite other certificates."""
     for record in {record.citations: record for record in reversed(records)}.values():
-        _check_citations(registry, record, force, quiet)
+        details = record.details
+        used_on = details.end or details.begin or details.issued
+        for cited in record.citations:
+            if held := registry.certificates.with_digest(cited.digest):
+                check_usable(registry, held, force, quiet=quiet)
+            if used_on and not (quiet or cited.drift_only):
+                _warn_of_dates(cited, used_on)
 
 
-def _check_citations(
-    registry: Registry, record: CertificateRecord, force: bool, quiet: bool = False
-) -> None:
-    details = record.details
-    used_on = details.end or details.begin or details.issued
-    for cited in record.citations:
-        if held := registry.certificates.with_digest(cited.digest):
-            check_usable(registry, held, force, quiet=quiet)
-        if cited.drift_only:
-            continue
-        if held and used_on and not (quiet or cited.due):
-            replaced = details.replaces.digest if details.replaces else None
-            warn_of_use(registry, held, used_on, replaced)
-        if cited.valid_until and used_on and cited.valid_until < used_on and not quiet:
-            warn(
-                f"{cited.id} of {cited.issuer} was valid until {cited.valid_until}, so it is out "
-                f"of date for a calibration on {used_on}.",
-                kind="traceability",
-            )
-        if cited.calibrated and used_on and cited.calibrated > used_on and not quiet:
-            warn(
-                f"{cited.id} of {cited.issuer} was calibrated on {cited.calibrated}, after this "
-                f"calibration on {used_on}",
-                "check the date, or cite the certificate that was in force then",
-                kind="traceability",
-            )
+def _warn_of_dates(cited: Citation, used_on: date) -> None:
+    if cited.valid_until and cited.valid_until < used_on:
+        warn(
+            f"{cited.id} of {cited.issuer} was valid until {cited.valid_until}, so it is out "
+            f"of date for a calibration on {used_on}.",
+            kind="traceability",
+        )
+    if cited.calibrated and cited.calibrated > used_on:
+        warn(
+            f"{cited.id} of {cited.issuer} was calibrated on {cited.calibrated}, after this "
+            f"calibration on {used_on}",
+            "check the date, or cite the certificate that was in force then",
+            kind="traceability",
+        )

@@ -253,7 +253,7 @@ def correction_of(lab: Context, held: Held) -> Entries:
         serial = details.items[0].serial if details.items else None
         entries = entries.only(serial or "")
     elif entries.split:
-        replaces = lab.registry.log.entry(held.number).facts["batch"]
+        replaces = lab.registry.facts_of(held)["batch"]
         warn(f"{held.id} was computed together with others, and they are all corrected together.")
     changes = {"certificate.id": [], "certificate.replaces": [replaces]}
     return replace(entries, answers=entries.answers | changes)

@@ -12,7 +12,7 @@ from archive_format.spreadsheets import SHEET_FORMATS, SheetFormat, spreadsheet
 from chain.context import Context
 from chain.importing.reading import examine
 from chain.importing.registering import update_signature
-from chain.issuing.batches import pattern
+from chain.issuing.batches import issued_with
 from chain.issuing.output import FileFormat, as_pdf, format_for
 from chain.issuing.signing import checked_signer, output_folder
 from chain.registry import Held, Registry, RegistryError
@@ -73,14 +73,9 @@ def export_batch(
     """All that one run issued together with `held`, under the names that it gave their files."""
     registry, format = lab.registry, format_for(None, format)
 
-    def run_of(each: Held) -> tuple[str | None, str | None]:
-        facts = registry.log.entry(each.number).facts
-        return facts.get("batch"), facts.get("inputs")
-
-    if (batch := (run := run_of(held))[0]) is None:
+    if not (batch := issued_with(registry, held)):
         raise RegistryError(f"{display_name(held)} was not issued here as one of a batch.")
-    alike = registry.certificates.issued_like(pattern(batch))
-    members = sorted((each for each in alike if run_of(each) == run), key=lambda each: each.number)
+    members = [each for each in batch if not each.replaced_by]
     paths = []
     with output_folder(folder):
         for each, stem in zip(members, file_stems(each.id for each in members), strict=True):

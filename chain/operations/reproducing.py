@@ -110,7 +110,7 @@ def reproduce(lab: Context, held: Held, job: Job | Location | None = None) -> Re
     if job is None or not held.own:
         record = _record(lab, held)
     else:
-        each = "batch" in lab.registry.log.entry(held.number).facts
+        each = "batch" in lab.registry.facts_of(held)
         kept = record_of(lab.registry, held)
         options = kept.facts["options"] if kept else {"each": each}
         cited = [citation.digest for citation in held.record.citations]
@@ -124,7 +124,7 @@ def reproduce_all(lab: Context) -> Iterator[Reproduction | Held]:
     """Of each of the laboratory's own certificates; one that has no job in its record as it is."""
     together: dict[object, list[Held]] = {}
     for held in (held for held in lab.registry.certificates.all() if held.own):
-        facts = lab.registry.log.entry(held.number).facts
+        facts = lab.registry.facts_of(held)
         together.setdefault(facts["record"] if "job" in facts else None, []).append(held)
     yield from together.pop(None, [])
     for batch in together.values():

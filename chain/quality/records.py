@@ -68,7 +68,7 @@ def issued_from(registry: Registry, kept: JobFiles, each: bool) -> Held | None:
 
 def record_of(registry: Registry, held: Held) -> TechnicalRecord | None:
     """None for a certificate that was imported, or issued by release 0.1.0."""
-    facts = registry.log.entry(held.number).facts
+    facts = registry.facts_of(held)
     if "record" not in facts:
         return None
     job = JobFiles.read(registry, facts) if "job" in facts else None

@@ -205,8 +205,10 @@ class Certificates:
             f"number IN (SELECT certificate FROM items WHERE {test})", folded(serial)
         )
 
-    def issued_like(self, pattern: str) -> list[Held]:
-        return self._where("id GLOB ? AND own AND replaced_by IS NULL", pattern)
+    def of_batch(self, batch: str) -> list[Held]:
+        """All that were issued here by a job that had this id, or whose first number it was."""
+        fact = "SELECT json_extract(facts, '$.batch') FROM log WHERE number = certificates.number"
+        return self._where(f"own AND ({fact}) = ?", batch)
 
     def named(self, issuer: str, id: str) -> Held | None:
         """Of several versions under one issuer and id, each later one displaced the earlier."""

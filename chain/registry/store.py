@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cached_property, lru_cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from chain.registry import schema
-from chain.registry.certificates import Certificates, folded
+from chain.registry.certificates import Certificates, Held, folded
 from chain.registry.database import Database, ReadOnly, RegistryError
 from chain.registry.log import Action, Entry, Files, Log
 from chain.registry.search import search, searchable
@@ -117,6 +117,10 @@ class Registry:
         sql = "SELECT entry FROM subjects WHERE action = ?"
         which = (f"{sql} AND name = ?", action, folded(name)) if name is not None else (sql, action)
         return [self.log.entry(number) for number in sorted(self.database.column(*which))]
+
+    def facts_of(self, held: Held) -> dict[str, Any]:
+        """What the log says of how a certificate was registered."""
+        return self.log.entry(held.number).facts
 
     def has_rules(self, edition: int) -> bool:
         """Whether what is held was judged by this edition of the rules, or a later one."""

@@ -32,10 +32,16 @@ def fits_points_of(registry: Registry, held: Held, old: Held) -> bool:
             job = job_of(record.job)
     except DccError:
         return False
+
+    def may_name_it(id: str) -> bool:
+        """A standard and a worksheet's answer give no id, and a batch's is no certificate's."""
+        named = registry.certificates.called(id) if id else []
+        return old in named if named else old.digest in held.summary.cites
+
     used = (job.inputs.get(name) for name in in_order(job.uses, _in_statistics(job)))
     return any(
         isinstance(given, Cited)
-        and (getattr(given, "standard", None) or given.certificate == old.id)
+        and may_name_it(given.certificate)
         and given.result in (None, *lists)
         and given.index is None
         and (given.at is None or given.place_name)

@@ -178,21 +178,56 @@ def test_a_shift_of_one_calibration_says_that_a_line_takes_only_its_weight(lab):
         lab.recall("S", shift=1)
 
 
-def test_citing_by_id_and_a_namesake_draw_warnings(laboratory, lab):
-    def warned(id, day, cites):
-        body = f'[inputs]\nx = {{ {cites} }}\n[model]\ny = "x"'
-        file = laboratory.job(id, body, date=str(day))
-        return laboratory.run("issue", file, "-o", file.with_suffix(".xml")).err
+def warned(laboratory, id, day, cites, *options, code=0):
+    file = laboratory.job(id, f'[inputs]\nx = {{ {cites} }}\n[model]\ny = "x"', date=str(day))
+    return laboratory.run("issue", file, "-o", file.with_suffix(".xml"), *options, code=code).err
 
+
+def test_citing_by_id_and_a_namesake_draw_warnings(laboratory, lab):
     lab.change_standard("S", interval=12)
     for step in range(2):
         calibrate(lab, step, resistance(10.0), customer="A")
-    assert not warned("J-1", DAYS[1], 'certificate = "N-1"')
-    assert not warned("J-2", DAYS[1], 'standard = "S"')
-    assert "but N-1 was in force" in warned("J-3", DAYS[1], 'certificate = "N-0"')
-    assert "S, which was overdue" in warned("J-4", DAYS[2], 'certificate = "N-1"')
+    assert not warned(laboratory, "J-1", DAYS[1], 'certificate = "N-1"')
+    assert not warned(laboratory, "J-2", DAYS[1], 'standard = "S"')
+    assert "but N-1 was in force" in warned(laboratory, "J-3", DAYS[1], 'certificate = "N-0"')
     calibrate(lab, 2, resistance(10.3), customer="Customer B")
-    assert "names another customer" in warned("J-5", DAYS[2], 'standard = "S"')
+    assert "names another customer" in warned(laboratory, "J-5", DAYS[2], 'standard = "S"')
+
+
+def test_an_overdue_standard_is_refused_however_it_is_cited(laboratory, lab):
+    lab.change_standard("S", interval=12)
+    for step in range(2):
+        calibrate(lab, step, resistance(10.0))
+    lapse = "The standard S was overdue on 2008-01-01: after N-1, it was due on 2005-01-01"
+    for id in ("N-0", "N-1"):
+        assert lapse in warned(laboratory, "J", DAYS[2], f'certificate = "{id}"', code=1)
+    with pytest.raises(DccError, match=lapse):
+        lab.certify({"y": 2 * lab.result("N-1")}, id="J", date=DAYS[2])
+    assert warned(laboratory, "J", DAYS[2], 'certificate = "N-1"', "--force").count(lapse) == 1
+    assert f"{lapse}." in lab.certificate("J").record.details.statements
+    assert [gap.kind for gap in lab.trace("J").ancestors[0].gaps] == ["out of date"]
+    assert lab.reproduce("J").agrees
+    lab.change_standard("S", retired=True)
+    assert "which is retired" in warned(laboratory, "K", DAYS[2], 'certificate = "N-1"')
+
+
+@pytest.mark.parametrize(
+    ("values", "last", "words"),
+    [
+        # U is 0.2 in each, so that of a difference is 0.283.
+        ([10.0], resistance(100.0), "differs by 318 times"),
+        ([10.0], resistance(10.0, unit="V"), "units are of different quantities"),
+        ([10.0], resistance(11_000.0, 100, "mΩ"), None),
+        ([10.0, 15.0], resistance(20.0), None),
+    ],
+)
+def test_a_namesake_that_has_the_same_names_shows_in_its_value(
+    laboratory, lab, values, last, words
+):
+    for step, result in enumerate([*map(resistance, values), last]):
+        calibrate(lab, step, result)
+    said = warned(laboratory, "J", DAYS[step], 'standard = "S"')
+    assert words in said if words else not said
 
 
 def test_a_short_history_asks_for_a_stated_drift_and_takes_one(laboratory, lab):

@@ -8,6 +8,7 @@ import pytest
 
 import dcc
 from chain.quality import people
+from dcc.errors import DccError
 from tests.chain.laboratory.test_review import by, staffed
 from tests.laboratories import Laboratory, laboratories
 from tests.release import assert_release_reads
@@ -167,3 +168,25 @@ def test_a_numbered_batch_is_reviewed_and_replaced_by_a_column(tmp_path, monkeyp
     assert [id for id, state in a.states().items() if state == "replaced"] == ["C-2"]
     a.run("reproduce", "C-3")
     a.run("reproduce", "C-4")
+
+
+def test_a_batch_that_got_numbers_is_exported_and_replaced_row_by_row(tmp_path):
+    a = Laboratory(tmp_path, "A", numbering="C-{number}")
+    body = '[table]\nfile = "t.csv"\nkey = "s"\n[inputs]\nx = { column = "x", u = 0.1 }\n'
+
+    def issued(rows, **details):
+        (tmp_path / "t.csv").write_text(f"s,x\n{rows}")
+        job = a.job("J", body + '[model]\ny = "2 * x"', **details)
+        job.write_text(job.read_text("utf-8").replace('id = "J"', ""), "utf-8")
+        return {each.record.details.id: each for each in lab.issue_each(job)}
+
+    with a.open() as lab:
+        first = issued("a,1\nb,2\nc,3")
+        assert [path.stem for path in lab.export_batch("C-2", tmp_path / "out")] == list(first)
+        second = issued("c,3\nd,4\nb,2.5", replaces="C-1")
+        replaced = [each.record.details.replaces for each in second.values()]
+        assert [cited and cited.id for cited in replaced] == ["C-3", None, "C-2"]
+        assert (lab.result("C-4") - first["C-3"].results["y"].number).u == 0
+        with pytest.raises(DccError, match="Serial numbers do not tell"):
+            issued("e,1\nf,2", replaces="C-4")
+    assert [id for id, state in a.states().items() if state != "current"] == ["C-2", "C-3"]

@@ -319,3 +319,14 @@ def test_figures_that_keep_old_weights_or_scatter_are_not_complete(lab, name, li
     lab.certify({"z": 2 * lab.result(f"{name}-user", "y")}, id=f"{name}-below")
     lab.certify({"v": dcc.ureal_array(values, [0.1, 0.1, 0.1, 1])}, id=f"{name}-2", replaces=name)
     assert [each.is_complete for each in lab.impact(name).dependants] == [is_complete] * 2
+
+
+@pytest.mark.parametrize("key", ["certificate", "standard_or_certificate"])
+def test_a_scatter_is_found_however_the_job_names_the_certificate(lab, key):
+    """A worksheet's answer and a form's choice are not `certificate = "ID"`."""
+    id = f"named-{key}"
+    first = lab.certify({"v": dcc.ureal_array([1, 2, 3.0], 0.1)}, id=id).record.digest
+    name = first if key == "certificate" else id
+    lab.issue(job(f"{id}-user", f'[inputs]\nv = {{ {key} = "{name}" }}\n[model]\ny = "type_a(v)"'))
+    lab.certify({"v": dcc.ureal_array([1, 2, 9.0], 0.1)}, id=f"{id}-2", replaces=id)
+    assert [each.is_complete for each in lab.impact(id).dependants] == [False]
