@@ -17,10 +17,11 @@ from chain.jobs.inputs.drifted import EXAMPLE, Use, predicted
 from chain.jobs.sections.values import Name
 from chain.registry import Held, Registry
 from chain.registry.state import LifeCycleError, reason_unusable
-from chain.standards.history import Calibration, History, history_of, uncalibrated
+from chain.standards.history import Calibration, history_of
 from chain.standards.register import Standard, find_standard, named
+from chain.standards.usage import in_force
 from dcc.certificate import Assumption
-from dcc.errors import remedy, warn
+from dcc.errors import remedy
 from dcc.wording import listed, nearest
 
 
@@ -80,7 +81,7 @@ class FromStandard(Cited):
         history = history_of(
             lab.registry, standard, lambda held: bool(held.own and job and held.id == job.replaces)
         )
-        calibration, lapse = _in_force(standard, history, day, lab.force)
+        calibration, lapse = in_force(standard, history, day, lab.force)
         held, key = self._source(standard, calibration)
         if not lab.force and (fault := reason_unusable(lab.registry, held)):
             raise LifeCycleError(
@@ -142,30 +143,6 @@ def _is_standard(registry: Registry, text: str) -> bool:
         if near := nearest(text, names):
             raise JobError(f"{text} is no standard and no certificate; did you mean {near}?")
     return standard is not None
-
-
-def _in_force(
-    standard: Standard, history: History, day: date, force: bool
-) -> tuple[Calibration, str | None]:
-    """Also, as a sentence with no stop, what is wrong with using it on that day."""
-    if not history.calibrations:
-        raise uncalibrated(standard, history)
-    own, lapse = history.on(day), None
-    if own is None:
-        own = history.calibrations[0]
-        lapse = f"was not yet calibrated on {day}: its first calibration is {own.name} of {own.day}"
-    elif own.due and own.due < day:
-        lapse = f"was overdue on {day}: after {own.name}, it was due on {own.due}"
-    if lapse is None:
-        return own, None
-    lapse = f"The standard {standard.name} {lapse}"
-    if not force:
-        raise LifeCycleError(
-            f"{lapse}; check the job's date, import the certificate that covers it, or "
-            f"{remedy('force the issue')} all the same."
-        )
-    warn(f"{lapse}.", kind="traceability")
-    return own, lapse
 
 
 def _with_lapse(
