@@ -147,7 +147,8 @@ def _step(before: Calibration, after: Calibration, wanted: Stated) -> Floats | N
         x_new = convert(x_new, units[0], units[1], new.result.difference)
         U_new = convert(U_new, units[0], units[1], True)
     U = np.hypot(U_old, U_new)
-    return np.nan_to_num(np.abs(x_new - x_old) / np.where(U > 0, U, np.inf))
+    steps: Floats = np.abs(x_new - x_old) / np.where(U > 0, U, np.inf)
+    return np.nan_to_num(steps)
 
 
 def _places(stated: Stated) -> Sequence[object]:
