@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 from uuid import UUID
 
@@ -163,7 +163,7 @@ def _only(term: Term, chosen: set[_Contributor]) -> Term:
         return term
     to = np.maximum(np.cumsum(kept) - 1, 0)
     matrix = sparse.moved(term.basis.as_matrix(), to, int(kept.sum()), 1.0 * kept)
-    return term._replace(basis=Basis(columns.take(np.flatnonzero(kept)), matrix))
+    return replace(term, basis=Basis(columns.take(np.flatnonzero(kept)), matrix))
 
 
 def _count(terms: Terms) -> int:
@@ -193,4 +193,4 @@ def _as_influences(terms: Terms) -> Terms:
         blocks = {block_for(block): of for block, of in basis.columns.blocks.items()}
         return Basis(Columns(tuple(map(single_for, basis.columns.singles)), blocks), basis.matrix)
 
-    return tuple(term._replace(basis=basis_for(term.basis)) for term in terms)
+    return tuple(replace(term, basis=basis_for(term.basis)) for term in terms)

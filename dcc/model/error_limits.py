@@ -314,7 +314,7 @@ def _absolute_sums(linear: Linear) -> Floats:
     sums, taken = np.zeros(size), np.zeros(sources.count, dtype=bool)
     shared, others = [], []
     for piece in sorted(sources.pieces[0], key=lambda piece: -pieces.costs([piece]).max()):
-        matrix, index, coefficient = piece
+        matrix, index, coefficient = piece.matrix, piece.index, piece.coefficient
         if matrix is None or taken[matrix.indices].any():
             others.append(piece)
             continue

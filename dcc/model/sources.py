@@ -79,8 +79,8 @@ class Sources:
         found = []
         for pieces, shape in zip(self.pieces, self._shapes, strict=True):
             parts = [
-                coefficient[:, None] * _rows(z if matrix is None else matrix @ z, index)
-                for matrix, index, coefficient in pieces
+                p.coefficient[:, None] * _rows(z if p.matrix is None else p.matrix @ z, p.index)
+                for p in pieces
             ]
             total = sum(parts[1:], parts[0]) if parts else np.zeros((1, z.shape[1]))
             if len(total) != math.prod(shape):

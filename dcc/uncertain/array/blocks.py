@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dcc.uncertain.array import jacobian, statistics
+from dcc.uncertain.array import jacobian, sparse, statistics
 from dcc.uncertain.array.basis import Basis, Columns
 from dcc.uncertain.array.jacobian import ONE, Term
 from dcc.uncertain.array.linear import Linear, from_parts
@@ -25,7 +25,7 @@ def as_intermediates(whole: Linear, label: str | None, metadata: Metadata = NO_M
         return from_parts(*parts)
     if not whole.x.size:
         return whole
-    counters = np.arange(whole.x.size)
+    counters = sparse.counting(whole.x.size)
 
     def elements() -> Elements:
         u, dof = statistics.standard_uncertainty(whole), statistics.effective_dof(whole)

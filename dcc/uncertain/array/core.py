@@ -260,7 +260,10 @@ class UncertainArray(Operators, Comparisons):
 
     def __getitem__(self, key: Any) -> Any:
         place = self._key(key)
-        part = self._moved(lambda values: values[place])
+        if type(place) is np.ndarray and place.ndim and place.dtype == np.intp and self.ndim:
+            part = self._moved(lambda values: values.take(place, 0))  # twice as fast as indexing
+        else:
+            part = self._moved(lambda values: values[place])
         if self.names and isinstance(part, UncertainArray) and not isinstance(place, tuple):
             part.names = self.names if self.ndim > 1 else ()
         return part

@@ -12,7 +12,7 @@ from dcc.uncertain.array.core import UncertainArray
 from dcc.uncertain.array.linear import Linear, from_parts
 from dcc.uncertain.array.reductions import group_codes
 from dcc.uncertain.array.scalars import lift
-from dcc.uncertain.array.sparse import Numbers
+from dcc.uncertain.array.sparse import Numbers, counting
 from dcc.uncertain.block import NO_ENSEMBLE, Elements
 from dcc.uncertain.distributions import Spread
 from dcc.uncertain.identity import new_block
@@ -66,7 +66,7 @@ def ureal_array(
         _require(dofs == dofs[founders], dofs, "The members of an ensemble must have one dof")
     if isinstance(u, Spread):
         metadata = metadata.merged(u.metadata)
-    block = new_block(Elements(np.arange(x.size), us, dofs, founders), label, metadata)
+    block = new_block(Elements(counting(x.size), us, dofs, founders), label, metadata)
     block.estimates = x
     terms = (whole_block(block, block.elements.counters),) if x.size else ()
     return UncertainArray(Linear(x, terms, terms), label)

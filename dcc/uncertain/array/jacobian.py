@@ -9,8 +9,9 @@ has complex coefficients. No array in a term is ever written to.
 """
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,12 +28,26 @@ ONE: Numbers = np.ones(1)
 # Past this many terms, those that can be written out cheaply become one.
 MOST_TERMS = 24
 _FEW_ENTRIES = 50_000
+MODERATE = 1e15
+"""A factor within this of one brings no product near the ends of the range of floats."""
 
 
-class Term(NamedTuple):
+@dataclass(eq=False)
+class Term:
+    """It unpacks as its basis, index and coefficient."""
+
     basis: Basis
-    index: Integers  # type: ignore[assignment]
-    coefficient: Numbers
+    index: Integers
+    weights: Numbers
+    factor: float = 1.0
+    """Common to all the weights, and kept apart, since sums and u need not multiply it out."""
+
+    @functools.cached_property
+    def coefficient(self) -> Numbers:
+        return self.weights if self.factor == 1 else self.weights * self.factor
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.basis, self.index, self.coefficient))
 
 
 Terms: TypeAlias = tuple[Term, ...]
@@ -75,16 +90,23 @@ def by_column(
 
 def one_each(basis: Basis, coefficient: Numbers = ONE) -> Term:
     """Element i is row i."""
-    return Term(basis, np.arange(len(basis)), coefficient)
+    return Term(basis, sparse.counting(len(basis)), coefficient)
 
 
 def scaled(terms: Terms, factor: Numbers) -> Terms:
     """The factor may become a coefficient, so it must never change."""
-    if _is_one(factor):
-        return terms
-    return tuple(
-        Term(basis, index, factor if _is_one(c) else c * factor) for basis, index, c in terms
-    )
+    return terms if _is_one(factor) else tuple(_times(term, factor) for term in terms)
+
+
+def _times(term: Term, factor: Numbers) -> Term:
+    is_common = len(factor) == 1 < len(term.weights) and factor.dtype.kind == "f"
+    # Only one factor waits, so each coefficient has the digits that it would have had at once.
+    if is_common and 1 / MODERATE < abs(factor[0]) < MODERATE:
+        if abs(term.factor) == 1 or factor[0] == -1:
+            return replace(term, factor=term.factor * float(factor[0]))
+        return Term(term.basis, term.index, term.coefficient, float(factor[0]))
+    c = term.coefficient
+    return Term(term.basis, term.index, factor if _is_one(c) else c * factor)
 
 
 def _is_one(factor: Numbers) -> bool:
@@ -113,7 +135,7 @@ def rearranged(terms: Terms, move: Callable[[Numbers], Numbers]) -> Terms:
             done[id(values)] = move(values)
         return done.get(id(values), values)
 
-    return tuple(Term(basis, once(index), once(c)) for basis, index, c in terms)
+    return tuple(Term(t.basis, once(t.index), once(t.weights), t.factor) for t in terms)
 
 
 def added(terms: Iterable[Term], size: int) -> Terms:
@@ -126,7 +148,7 @@ def added(terms: Iterable[Term], size: int) -> Terms:
         others = alike.setdefault(key, [])
         for at, other in enumerate(others):
             if sparse.equal(other.index, term.index) and other.basis.same(term.basis):
-                others[at] = other._replace(coefficient=other.coefficient + term.coefficient)
+                others[at] = Term(other.basis, other.index, other.coefficient + term.coefficient)
                 break
         else:
             others.append(term)
@@ -229,9 +251,11 @@ def _gathered(reduced: Iterable[Term]) -> list[Term]:
             a, b = term.basis.matrix, other.basis.matrix
             if a is None or b is None or a.shape != b.shape:
                 continue
-            alike = all(map(sparse.equal, term[1:], other[1:]))
+            alike = sparse.equal(term.index, other.index) and sparse.equal(
+                term.coefficient, other.coefficient
+            )
             if alike and term.basis.columns.same(other.basis.columns):
-                result[at] = other._replace(basis=Basis(other.basis.columns, sparse.summed([a, b])))
+                result[at] = replace(other, basis=Basis(other.basis.columns, sparse.summed([a, b])))
                 break
         else:
             result.append(term)
@@ -241,15 +265,21 @@ def _gathered(reduced: Iterable[Term]) -> list[Term]:
 def totalled(terms: Terms, size: int) -> Terms:
     """The sensitivities of the sum of all the elements."""
     result: list[Term] = []
-    for basis, index, c in terms if size else ():
+    for term in terms if size else ():
+        basis, index, c = term.basis, term.index, term.weights
         if len(index) == 1:
+            c = term.coefficient
             result.append(Term(basis, index, c * size if len(c) == 1 else c.sum(keepdims=True)))
             continue
         for part, unit in (
             ((c.real, ONE), (c.imag, 1j * ONE)) if np.iscomplexobj(c) else ((c, ONE),)
         ):
-            row = np.bincount(index, spread(part, size), len(basis))
-            used = np.arange(len(row)) if row.all() else np.flatnonzero(row)
+            if sparse.is_counting(index, len(basis)):
+                row, unit = np.ascontiguousarray(spread(part, size)), unit * term.factor
+            else:
+                np.add.at(row := np.zeros(len(basis)), index, part if len(part) > 1 else part[0])
+                row *= term.factor
+            used = sparse.counting(len(row)) if row.all() else np.flatnonzero(row)
             values = row if len(used) == len(row) else row[used]
             weights = sparse.from_rows(np.array([0, len(used)]), used, values, len(basis))
             result += scaled(tuple(weighted(weights, basis)), unit)

@@ -6,6 +6,7 @@ of components. Multiplying out piece by piece costs what the pieces hold, not ro
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -13,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dcc.uncertain.array import sparse
-from dcc.uncertain.array.jacobian import FIRST, spread
+from dcc.uncertain.array.deferred import Vector, later, whole
+from dcc.uncertain.array.jacobian import FIRST, MODERATE, spread
 from dcc.uncertain.array.sparse import Matrix
 from dcc.uncertain.kinds import Floats, Integers
 
 _MOST_SEPARATED = 8
-_MODERATE = 1e15
 
 
 class TooLarge(Exception):
@@ -30,21 +31,27 @@ class Piece(NamedTuple):
 
     matrix: Matrix | None
     index: Integers  # type: ignore[assignment]
-    coefficient: Floats
+    factor: Vector
+    """The coefficient, which may be yet to be worked out."""
+
+    @property
+    def coefficient(self) -> Floats:
+        return whole(self.factor)
 
     def times(self, factor: Floats | float) -> Piece:
         return Piece(self.matrix, self.index, self.coefficient * factor)
 
     def take(self, rows: Integers) -> Piece:
         index = self.index if len(self.index) == 1 else self.index[rows]
-        coefficient = self.coefficient if len(self.coefficient) == 1 else self.coefficient[rows]
-        return Piece(self.matrix, index, coefficient)
+        return Piece(
+            self.matrix, index, self.factor if len(self.factor) == 1 else self.factor[rows]
+        )
 
-    def sums(self) -> Floats:
+    def sums(self) -> Vector:
         if self.matrix is None:
-            return self.coefficient
+            return self.factor
         sums = sparse.reduce_rows(self.matrix, np.add, self.matrix.data)
-        return self.coefficient * sums[self.index]
+        return later(lambda factor, index: factor * sums[index], self.factor, self.index)
 
 
 def normalised(matrix: Matrix, index: Integers, coefficient: Floats) -> Piece:
@@ -56,7 +63,7 @@ def normalised(matrix: Matrix, index: Integers, coefficient: Floats) -> Piece:
         return Piece(None, columns[index], coefficient * values[index])
     highest, lowest = (sparse.reduce_rows(matrix, f, matrix.data) for f in (np.maximum, np.minimum))
     sizes = power_of_two(np.maximum(highest, -lowest))
-    if ((sizes > 1 / _MODERATE) & (sizes < _MODERATE)).all():
+    if ((sizes > 1 / MODERATE) & (sizes < MODERATE)).all():
         return Piece(matrix, index, coefficient)
     divisors = np.where(sizes == 0, 1.0, sizes)
     values = matrix.data / (divisors if len(sizes) == 1 else np.repeat(divisors, widths))
@@ -68,31 +75,34 @@ def power_of_two(sizes: Floats) -> Floats:
     return np.where(sizes == 0, 0.0, np.ldexp(0.5, np.frexp(sizes)[1]))
 
 
-def total(values: Iterable[Floats]) -> Floats:
-    """None of the values is written to."""
+def total(values: Iterable[Vector]) -> Vector:
     remaining = iter(values)
-    result = first = next(remaining, np.zeros(1))
-    for value in remaining:
-        is_own = result is not first and len(result) >= len(value)
-        result = np.add(result, value, out=result if is_own else None)
-    return result
+    return functools.reduce(
+        functools.partial(later, np.add), remaining, next(remaining, np.zeros(1))
+    )
 
 
 def product(a: Piece, b: Piece, factor: float = 1.0) -> Piece | None:
     """Entry by entry; None if that is zero throughout."""
     if a is b and factor == 1:
         squared = None if a.matrix is None else sparse.with_values(a.matrix, a.matrix.data**2)
-        return Piece(squared, a.index, a.coefficient * a.coefficient)
+        return Piece(squared, a.index, later(np.square, a.factor))
     if a.matrix is not None and b.matrix is not None:
         coefficient = factor * a.coefficient * b.coefficient
         return _wide_product(a.matrix, a.index, b.matrix, b.index, coefficient)
     if a.matrix is not None:
         a, b = b, a
-    met = a.index == b.index if b.matrix is None else sparse.entries_at(b.matrix, b.index, a.index)
-    if not (met[0] or met.any()):
+    met = a.index == b.index if b.matrix is None else _entries(b.matrix, b.index, a.index)
+    if not (met[:1][0] or whole(met).any()):
         return None
     index = b.index if b.matrix is None and len(b.index) == 1 else a.index
-    return Piece(None, index, factor * b.coefficient * a.coefficient * met)
+    return Piece(None, index, later(lambda x, y, m: factor * y * x * m, a.factor, b.factor, met))
+
+
+def _entries(matrix: Matrix, rows: Integers, columns: Integers) -> Vector:
+    if matrix.shape == (1, matrix.nnz) and not sparse.is_counting(columns, matrix.nnz):
+        return later(matrix.data.take, columns)
+    return sparse.entries_at(matrix, rows, columns)
 
 
 def _wide_product(
@@ -125,7 +135,7 @@ def merged(narrow: Iterable[Piece]) -> list[Piece]:
     for piece in narrow:
         for at, other in enumerate(result):
             if sparse.equal(piece.index, other.index):
-                result[at] = Piece(None, other.index, other.coefficient + piece.coefficient)
+                result[at] = Piece(None, other.index, total([other.factor, piece.factor]))
                 break
         else:
             result.append(piece)
@@ -135,7 +145,7 @@ def merged(narrow: Iterable[Piece]) -> list[Piece]:
 def through(piece: Piece, matrix: Matrix) -> Piece:
     """The piece times a matrix."""
     rows = matrix if piece.matrix is None else sparse.product(piece.matrix, matrix)
-    return Piece(rows, piece.index, piece.coefficient)
+    return Piece(rows, piece.index, piece.factor)
 
 
 def separated(pieces: list[Piece]) -> list[Piece]:
@@ -150,7 +160,8 @@ def separated(pieces: list[Piece]) -> list[Piece]:
     columns: dict[int, Floats] = {}
     rows: list[Floats] = []
     coefficients: list[Floats] = []
-    for matrix, index, coefficient in shared:
+    for piece in shared:
+        matrix, index, coefficient = piece.matrix, piece.index, piece.coefficient
         if matrix is None:
             columns[int(index[0])] = columns.get(int(index[0]), 0.0) + coefficient
             continue
@@ -195,9 +206,8 @@ def written_out(pieces: Sequence[Piece], rows: Integers, width: int) -> Matrix:
         columns[:, at], values[:, at] = piece.index, piece.coefficient
     starts = np.arange(size + 1) * len(narrow)
     matrices = [sparse.from_unsorted_rows(starts, columns.ravel(), values.ravel(), width)]
-    for matrix, index, coefficient in taken:
-        if matrix is not None:
-            matrices.append(
-                sparse.scaled_rows(matrix, spread(index, size), spread(coefficient, size))
-            )
+    for piece in taken:
+        if piece.matrix is not None:
+            index, coefficient = spread(piece.index, size), spread(piece.coefficient, size)
+            matrices.append(sparse.scaled_rows(piece.matrix, index, coefficient))
     return sparse.summed(matrices)

@@ -154,7 +154,9 @@ def _basis_of(combinations: list[Combination]) -> Basis:
     if len(combinations) == 1:
         (only,) = combinations
         columns, count = Columns((), {only.block: only.counters}), len(only.counters)
-        row = sparse.from_rows(np.array([0, count]), np.arange(count), only.coefficients, count)
+        row = sparse.from_rows(
+            np.array([0, count]), sparse.counting(count), only.coefficients, count
+        )
         return Basis(columns, row, {(0, only.block): only})
     columns, positions = united([Columns((), {c.block: c.counters}) for c in combinations])
     starts = np.cumsum([0, *map(len, positions)])

@@ -14,7 +14,8 @@ import numpy as np
 
 from dcc.uncertain.array import jacobian, sparse
 from dcc.uncertain.array.basis import Basis, Columns, check_columns
-from dcc.uncertain.array.jacobian import Term, Terms
+from dcc.uncertain.array.deferred import later
+from dcc.uncertain.array.jacobian import MODERATE, ONE, Term, Terms
 from dcc.uncertain.array.pieces import Piece, normalised
 from dcc.uncertain.array.sparse import Matrix, Numbers
 from dcc.uncertain.block import NO_ENSEMBLE, Block, Elements, merged_counters
@@ -80,17 +81,23 @@ class Space:
             yield slice(column, column + 1), influence.name, influence.metadata
 
     def components(self, term: Term) -> Piece:
-        (basis, index, coefficient), to = term, self._positions(term.basis.columns)
+        basis, index, to = term.basis, term.index, self._positions(term.basis.columns)
         matrix = basis.matrix
         if matrix is None:
             index = index if to is None else to[index]
             u = gathered(self.u, index)
             if to is not None and to.min() < 0:
                 u, index = np.where(index < 0, 0.0, u), np.maximum(index, 0)
-            return Piece(None, index, coefficient * u)
+            return Piece(
+                None,
+                index,
+                later(np.multiply, term.weights, later(np.multiply, u, term.factor * ONE)),
+            )
+        if to is None and len(u := _uniform(self.u)) == 1 and 1 / MODERATE < u[0] < MODERATE:
+            return normalised(matrix, index, term.coefficient * u)
         if basis not in self._scaled:
             self._scaled[basis] = self._times_u(matrix, to)
-        return normalised(self._scaled[basis], index, coefficient)
+        return normalised(self._scaled[basis], index, term.coefficient)
 
     def _times_u(self, matrix: Matrix, to: Integers | None) -> Matrix:
         if to is None:
@@ -186,7 +193,7 @@ def _uniform(values: Numbers) -> Numbers:
 
 def gathered(values: Floats, index: Numbers) -> Floats:
     """`values[index]`, of length one if the values are a constant."""
-    return values[:1] if values.strides == (0,) else np.take(values, index)
+    return values[:1] if values.strides == (0,) else sparse.picked(values, index)
 
 
 def spaces(sides: Sequence[Terms]) -> Iterator[tuple[Space, list[list[Piece]]]]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,27 @@ Numbers: TypeAlias = NDArray[Any]
 MOST_AT_ONCE = 2_000_000
 """Entries that are written out at one time, where rows can be taken in turn."""
 _SAMPLE = 9
+_COUNTING: WeakValueDictionary[int, Integers] = WeakValueDictionary()
+
+
+def counting(size: int) -> Integers:
+    """The index 0, 1, 2, ... All of one size that are in use are one array."""
+    index = _COUNTING.get(size)
+    if index is None:
+        index = np.arange(size)
+        index.flags.writeable = False
+        _COUNTING[size] = index
+    return index
+
+
+def is_counting(index: Numbers, size: int) -> bool:
+    """Whether it is known at a glance to be `counting(size)`, and so to move nothing."""
+    return index is _COUNTING.get(size)
+
+
+def picked(values: Numbers, index: Numbers) -> Numbers:
+    """`values[index]`, which may be the values themselves."""
+    return values if is_counting(index, len(values)) else np.take(values, index)
 
 
 def from_rows(starts: Numbers, columns: Numbers, values: Numbers, width: int) -> Matrix:
@@ -100,6 +122,8 @@ def row_numbers(matrix: Matrix) -> Integers:
 
 def reduce_rows(matrix: Matrix, ufunc: np.ufunc, values: Floats) -> Floats:
     """Reduce numbers that stand where the entries do. An empty row gives zero."""
+    if matrix.shape[0] == 1 and matrix.nnz:
+        return np.asarray(ufunc.reduce(values, keepdims=True))
     result = np.zeros(matrix.shape[0])
     filled = widths(matrix) > 0
     result[filled] = ufunc.reduceat(values, matrix.indptr[:-1][filled])
@@ -152,7 +176,7 @@ def entries_at(matrix: Matrix, rows: Integers, columns: Numbers) -> Floats:
     """The entry at each row and column."""
     height, width = matrix.shape
     if height == 1 and matrix.nnz == width:
-        return np.take(matrix.data, columns)
+        return picked(matrix.data, columns)
     if height * width <= 2 * (matrix.nnz + max(len(rows), len(columns))):
         return np.take(matrix.toarray(), columns if height == 1 else rows * width + columns)
     if not matrix.nnz:
@@ -194,6 +218,8 @@ def paired_rows(a: Matrix, b: Matrix, pairs: Integers) -> Matrix | None:
 
 def distinct(index: Numbers, bound: int) -> tuple[Integers, Integers]:
     """The values that occur, all below `bound`, and where each of `index` is among them."""
+    if is_counting(index, bound):
+        return index, index
     if bound > 4 * len(index):
         return np.unique(index.astype(np.int64, copy=False), return_inverse=True)
     occurs = np.zeros(bound, dtype=bool)

@@ -31,8 +31,8 @@ def standard_uncertainty(array: Linear) -> Numbers:
         u.real, u.imag = standard_uncertainty(array.real), standard_uncertainty(array.imag)
         return u
     own = moments([array.terms], array.x.size)
-    u = np.maximum(own.second[0, 0], 0.0)
-    np.sqrt(u, out=u)
+    u = own.second[0, 0]
+    np.sqrt(u if u.min() >= 0 else np.maximum(u, 0.0), out=u)
     return _shaped(u if own.scales[0] is ONE else u * own.scales[0], array)
 
 
@@ -85,7 +85,7 @@ def _may_name_an_input(array: Linear) -> NDArray[np.bool_]:
     return np.isin(array.x.real, estimates) & np.isin(array.x.imag, estimates)
 
 
-def _total_variance(own: Moments) -> tuple[Floats, Floats]:
+def _total_variance(own: Moments[Floats]) -> tuple[Floats, Floats]:
     own = rescaled(own, [np.maximum(*own.scales)] * 2)
     trace = own.second[0, 0] + own.second[1, 1]
     a, b, c = (own.second[pair] / trace for pair in ((0, 0), (0, 1), (1, 1)))
@@ -108,7 +108,7 @@ def _stated_dof(array: Linear) -> Floats:
     return _shaped(stated, array)
 
 
-def _paired(a: Linear, b: Linear) -> tuple[Moments, Linear]:
+def _paired(a: Linear, b: Linear) -> tuple[Moments[Floats], Linear]:
     shape = np.broadcast_shapes(a.x.shape, b.x.shape)
     a, b = a.broadcast(shape), b.broadcast(shape)
     return moments([a.terms, b.terms], a.x.size), a
@@ -170,11 +170,11 @@ def _factors(space: Space, side: list[Piece], u: Floats) -> tuple[Matrix, Matrix
     """Two matrices whose product is the components, with each row divided by its `u`."""
     size, weights = len(u), []
     rows: list[Matrix] = []
-    for matrix, index, coefficient in conditioned(space, side, size):
-        used, where = np.unique(index, return_inverse=True)
-        unit = Piece(matrix, used, ONE)
+    for piece in conditioned(space, side, size):
+        used, where = np.unique(piece.index, return_inverse=True)
+        unit = Piece(piece.matrix, used, ONE)
         weights.append(
-            (where + sum(m.shape[0] for m in rows), np.where(u == 0, 0, coefficient / u))
+            (where + sum(m.shape[0] for m in rows), np.where(u == 0, 0, piece.coefficient / u))
         )
         rows.append(pieces.written_out([unit], np.arange(len(used)), space.width))
     basis = sparse.stacked(rows)

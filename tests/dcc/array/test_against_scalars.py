@@ -8,7 +8,7 @@ import pytest
 
 import dcc
 from dcc import la
-from dcc.uncertain.array import jacobian, moments, scalars, sparse
+from dcc.uncertain.array import deferred, jacobian, moments, scalars, sparse
 from dcc.uncertain.correlation import correlate, join_ensemble
 from dcc.uncertain.inputs import influence_of
 from dcc.uncertain.matrix import covariance_matrix
@@ -128,6 +128,8 @@ def assert_same(array, expected):
 @pytest.fixture(autouse=True)
 def _strategy(seed, monkeypatch):
     """For two seeds in three, small arrays are made to take the paths that large ones take."""
+    if seed % 3:
+        monkeypatch.setattr(deferred, "RUN", 5)
     if seed % 3 == 1:  # products stay factored
         monkeypatch.setattr(moments, "COST_OF_WRITING", 30)
         monkeypatch.setattr(jacobian, "_FEW_ENTRIES", -20)
