@@ -11,7 +11,7 @@ import dcc
 from chain.jobs import by_monte_carlo, by_second_order, evaluate, load_job, write_results
 from chain.traceability.rows import GONE, matched_rows
 from dcc.errors import DccError, DccWarning
-from tests.checkers import ptb_schematron_errors, ptb_xsd_errors
+from tests.checkers import needs_dcclib, ptb_schematron_errors, ptb_xsd_errors
 from tests.laboratories import laboratories
 from tests.release import assert_release_reads
 
@@ -167,13 +167,19 @@ y = "dc - ac"
 """
 
 
+@needs_dcclib
+def test_a_certificate_with_sections_meets_ptbs_schemas(tmp_path):
+    (a,) = laboratories(tmp_path, "A")
+    (tmp_path / "meter.csv").write_text(TABLE, encoding="utf-8")
+    data = a.issue("M-1", JOB).read_bytes()
+    assert ptb_xsd_errors(data) + ptb_schematron_errors(data) == []
+
+
 def test_a_section_is_cited_replaced_and_recalled(tmp_path):
     a, b = laboratories(tmp_path, "A", "B")
     (tmp_path / "meter.csv").write_text(TABLE, encoding="utf-8")
     file = a.issue("M-1", JOB)
     assert_release_reads(file)
-    assert not ptb_xsd_errors(file.read_bytes())
-    assert not ptb_schematron_errors(file.read_bytes())
     assert b"<dcc:charsXMLList>100%20mV 10%20V 10%20V<" in file.read_bytes()
     assert "0.00310 mV" in a.run("show", file).out
     a.run("reproduce", "M-1")
