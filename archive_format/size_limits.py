@@ -32,6 +32,8 @@ MAX_PLAIN_POINTS = 500_000
 MAX_PLAIN_RESULTS = 50_000
 MAX_PAPER_BYTES = 4 << 20
 MAX_GTC_COMPONENTS = 5_000_000
+MAX_COLUMNS = 16_384
+MAX_REPEATED_TEXT_BYTES = 100 << 20
 MAX_SIGNATURES = 10
 MAX_REFERENCES = 40
 MAX_CARRIED_CERTIFICATES = 50
@@ -42,6 +44,9 @@ ALWAYS_UNPACKED_BYTES, MAX_UNPACKING_RATIO = 64 << 20, 50
 ALWAYS_NODES, LEAST_BYTES_PER_NODE = 600_000, 10
 MAX_NODES_PER_PACKED_BYTE = 2
 ALWAYS_IN_RUNS, MAX_IN_RUNS_PER_CHARACTER = 20_000_000, 2
+# A sheet is read as one rectangle, in which an empty cell costs as much as a full one.
+MAX_EMPTY_CELLS, MAX_EMPTY_CELLS_IN_ALL = 1_000_000, 5_000_000
+EMPTY_CELLS_FOR_EACH_FILLED = 10
 
 HOW_TO_LIFT = "If you trust the file, set the environment variable DCC_SIZE_LIMITS to off"
 
@@ -66,6 +71,11 @@ def size_fault(size: int, source: str, limit: int, kind: str) -> str | None:
 def check_size(size: int, source: str, limit: int = MAX_FILE_BYTES, kind: str = "") -> None:
     if fault := size_fault(size, source, limit, kind):
         raise FormatError(fault)
+
+
+def is_compact(rows: int, columns: int, filled: int, sheets: int = 1) -> bool:
+    always = min(MAX_EMPTY_CELLS, MAX_EMPTY_CELLS_IN_ALL // sheets)
+    return not exceeds(rows * columns - filled, max(always, EMPTY_CELLS_FOR_EACH_FILLED * filled))
 
 
 def check_toml(text: str, source: str) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from archive_format.certificates import load_results
 from archive_format.records import CertificateRecord
 from archive_format.records.certificate import ResultRecord
-from archive_format.tables.spreadsheet import Cell, Sheet, as_csv, as_xlsx
+from archive_format.tables.formatted import Cell, Sheet, as_csv, as_xlsx
 from archive_format.third_party.archive import ArchiveRecord
 from dcc.certificate import Result
 from dcc.certificate.expansion import points

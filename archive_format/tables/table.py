@@ -1,11 +1,9 @@
-"""A table that has been read, and its columns as text, numbers, dates or flags."""
+"""A table that has been read, and its columns as numbers, dates or flags."""
 
 import copy
-import difflib
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -15,26 +13,23 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from archive_format.tables import numerals
 from archive_format.tables.codes import refuse_overloads, suspect_code
-from archive_format.tables.column import TYPED, UNCALCULATED, CellError, Column, cell_address
+from archive_format.tables.column import TYPED, CellError, Column
 from archive_format.tables.dates import parse_dates
-from archive_format.tables.header import names_of
-from archive_format.tables.headings import Heading, fold, read_heading
+from archive_format.tables.grid import Grid
+from archive_format.tables.number_columns import Convention, read_numbers, to_complex
+from archive_format.tables.numerals import Evidence, is_number
 from dcc.errors import FormatError, warn
 
 _EVIDENCE_ROWS = 2000
-_LONGEST_NAME, _MOST_LISTED = 500, 100
-NO_HEADER = 'set header = false under [table], and name the columns "column 1" and so on'
 _COMPLEX = re.compile(r"(?<![^\0])\(?[-+0-9.eE ]*\d\.?[ij]\)?(?![^\0])")
 _YES = ("true", "yes", "y", "1", "x", "✓", "wahr", "ja", "vrai", "oui")
 _NO = ("false", "no", "n", "0", "falsch", "nein", "faux", "non")
 # A leading zero, more digits than a float holds, or a lot number such as 12E3.
 _IDENTIFIER = re.compile(r"(?<![^\0])(?:0\d|\d{16,}(?![^\0])|\d+[eE]\d)")
-_ERROR = re.compile(r"(?<![^\0])#(?:N/A|NV|DIV/0!|[A-Z]{3,12}[!?])(?![^\0])")
 
 
-class Table:
+class Table(Grid):
     """A table that has been read, whose columns are found by name. `read_table` makes one.
 
     A name need not match in letter case, spaces or underscores, and may leave out a unit:
@@ -71,25 +66,11 @@ class Table:
         from_1904: bool = False,
         in_sheet: Sequence[int] = (),
     ) -> None:
-        kept = [i for i, name in enumerate(names) if name or any(columns[i])]
-        self.source = source
-        self.columns = tuple(names[i] or f"column {i + 1}" for i in kept)
-        self.rows = rows
-        self._cells = [columns[i] for i in kept]
-        self._units = [units[i] if i < len(units) else None for i in kept]
+        super().__init__(source, names, columns, rows, units, in_sheet)
         self._decimal = decimal
         self._semicolons = semicolons
         self._from_1904 = from_1904
-        self._in_sheet = [in_sheet[i] for i in kept if i < len(in_sheet)]
         self._plain: dict[int, Column] = {}
-
-    def __len__(self) -> int:
-        """Return the number of rows of data."""
-        return len(self.rows)
-
-    def __contains__(self, name: str) -> bool:
-        """Tell whether any column has this name."""
-        return bool(self._candidates(name))
 
     def only(self, indices: Sequence[int]) -> "Table":
         """Return a table of some rows, which keep the numbers that they have in the file.
@@ -151,189 +132,18 @@ class Table:
         table._evidence = self._evidence
         return table
 
-    def _candidates(self, name: str) -> list[int]:
-        """An exact match comes first, since `u` and `U` are different columns."""
-        for spelling in (str, fold):
-            for names in zip(*map(names_of, self.columns), strict=True):
-                if found := [i for i, n in enumerate(names) if spelling(n) == spelling(name)]:
-                    return found
-        return []
-
-    def _position(self, name: str) -> int:
-        found = self._candidates(name)
-        if len(found) > 1:
-            raise FormatError(
-                f"{self.source} has {len(found)} columns that could be {name!r}; rename one."
-            )
-        if not found:
-            near = difflib.get_close_matches(name, self.columns, 1)
-            hint = f"did you mean {near[0]!r}?" if near else f"its columns are {self._listed()}."
-            raise FormatError(f"{self.source} has no column {name!r}; {hint}")
-        return found[0]
-
-    def _listed(self) -> str:
-        """Each name whole, so that it can be pasted."""
-        listed = ", ".join(repr(column[:_LONGEST_NAME]) for column in self.columns[:_MOST_LISTED])
-        if any(map(numerals.is_number, self.columns)):
-            listed += f"; if these are readings, {NO_HEADER}"
-        return listed
-
-    def _heading(self, position: int) -> Heading:
-        found = read_heading(self.columns[position])
-        if unit := self._units[position]:
-            return found._replace(unit=unit, sure=True)
-        others = (names_of(c)[-1] for at, c in enumerate(self.columns) if at != position)
-        if not found.sure and found.unit and found.unit in others:  # u(m) beside a column m
-            return found._replace(unit=None)
-        return found
-
-    def heading_parts(self, name: str) -> Heading:
-        """Return a column's heading taken apart: its name, its unit and its coverage.
-
-        Args:
-            name: The column's name.
-
-        Raises:
-            FormatError: No one column has that name.
-        """
-        return self._heading(self._position(name))
-
-    def heading(self, name: str) -> str:
-        """Return a column's name as the file spells it.
-
-        Args:
-            name: The column's name.
-
-        Raises:
-            FormatError: No one column has that name.
-        """
-        return self.columns[self._position(name)]
-
-    def unit(self, name: str) -> str | None:
-        """Return the unit that the header or a row of units gives a column.
-
-        Args:
-            name: The column's name.
-
-        Returns:
-            The unit as it was typed, or None.
-
-        Raises:
-            FormatError: No one column has that name.
-        """
-        heading = self.heading_parts(name)
-        return heading.unit if heading.sure else None
-
-    def place(self, index: int, name: str) -> str:
-        """Say where a cell is, to begin a message with.
-
-        Args:
-            index: The row of data, from 0.
-            name: The column's name.
-
-        Returns:
-            Text such as "readings.csv, row 4, column 'mass'", with the file's own row number.
-
-        Raises:
-            FormatError: No one column has that name.
-        """
-        row, at = int(self.rows[index]), self._position(name)
-        cell = f" (cell {cell_address(row - 1, self._in_sheet[at])})" if self._in_sheet else ""
-        return f"{self.source}, row {row}, column {self.columns[at]!r}{cell}"
-
-    @contextmanager
-    def _locating(self, name: str) -> Iterator[None]:
-        try:
-            yield
-        except CellError as fault:
-            raise FormatError(f"{self.place(fault.index, name)}: {fault.cause}.") from None
-
-    def _text(self, position: int) -> Column:
-        return Column([block.replace(TYPED, "") for block in self._cells[position].blocks])
-
-    def _checked_position(self, name: str) -> int:
-        """Of a column that holds no spreadsheet error."""
-        position = self._position(name)
-        column = self._cells[position]
-        if column.holds("#") and column.matches(_ERROR):
-            index, cell = next(pair for pair in enumerate(column) if _ERROR.match(pair[1]))
-            cause = f"{cell!r} is a spreadsheet error; correct it or remove the row"
-            if cell == UNCALCULATED:
-                cause = "its formula has no value yet; recalculate the workbook and save it"
-            raise FormatError(f"{self.place(index, name)}: {cause}.")
-        return position
-
-    def _empty(self, index: int, name: str) -> FormatError:
-        return FormatError(
-            f"{self.place(index, name)}: the cell is empty or holds a spreadsheet error; "
-            "fill it in or remove the row."
-        )
-
-    def text(self, name: str, *, allow_empty: bool = False) -> list[str]:
-        """Return a column's cells as they were typed, so that `007` stays `007`.
-
-        Args:
-            name: The column's name.
-            allow_empty: Whether a cell may be empty.
-
-        Raises:
-            FormatError: No one column has that name, or a cell is empty or a spreadsheet error.
-        """
-        cells = list(self._text(self._checked_position(name)))
-        if not allow_empty and not all(cells):
-            raise self._empty(cells.index(""), name)
-        return cells
-
-    def keys(self, name: str) -> list[str]:
-        """Return the text of a column that names the rows, each of them once.
-
-        Args:
-            name: The column's name.
-
-        Raises:
-            FormatError: No one column has that name, or a cell is empty, repeated or an error.
-        """
-        cells = self.text(name)
-        first: dict[str, int] = {}
-        for index, cell in enumerate(cells):
-            if first.setdefault(cell, index) != index:
-                raise FormatError(
-                    f"{self.place(index, name)}: {cell!r} is repeated from row "
-                    f"{self.rows[first[cell]]}; give each row its own."
-                )
-        return cells
-
-    def groups(self, name: str) -> tuple[list[str], NDArray[np.intp]]:
-        """Group the rows by the text in a column.
-
-        Args:
-            name: The column's name.
-
-        Returns:
-            The distinct texts in order of appearance, and each row's index among them.
-
-        Raises:
-            FormatError: No one column has that name, or a cell is empty or a spreadsheet error.
-        """
-        column = self._text(self._checked_position(name))
-        order = {label: code for code, label in enumerate(dict.fromkeys(column))}
-        codes = np.fromiter(map(order.__getitem__, column), np.intp, len(self))
-        if "" in order:
-            raise self._empty(int(np.argmax(codes == order[""])), name)
-        return list(order), codes
-
     @cached_property
-    def _evidence(self) -> numerals.Evidence:
+    def _evidence(self) -> Evidence:
         """What the columns of numbers show. Other text, such as a version 1.2, shows nothing."""
         samples = (
             [cell for cell in islice(column, _EVIDENCE_ROWS) if cell and cell[0] != TYPED]
             for column in self._cells
         )
-        return numerals.Evidence.of(
-            cell for sample in samples if all(map(numerals.is_number, sample)) for cell in sample
+        return Evidence.of(
+            cell for sample in samples if all(map(is_number, sample)) for cell in sample
         )
 
-    def _convention(self, position: int) -> numerals.Convention:
+    def _convention(self, position: int) -> Convention:
         def doubt(cell: str) -> None:
             warn(
                 f"{self.source}, column {self.columns[position]!r}: the point in {cell} was read "
@@ -341,33 +151,7 @@ class Table:
                 'if it marks thousands, state the decimal mark as ","',
             )
 
-        return numerals.Convention(self._decimal, self._semicolons, lambda: self._evidence, doubt)
-
-    def _normalised(self, column: Column, convention: numerals.Convention, quickly: bool) -> Column:
-        spell = numerals.normalise_quickly if quickly else numerals.normalise_by_cell
-        if not column.holds(TYPED):
-            return spell(column, convention)
-        written = spell(Column.of("" if c[:1] == TYPED else c for c in column), convention)
-        pairs = zip(column, written, strict=True)
-        return Column.of((plain or cell[1:] for cell, plain in pairs), numeric=True)
-
-    def _floats(
-        self, column: Column, convention: numerals.Convention
-    ) -> tuple[Column, NDArray[np.float64]]:
-        """The plain spelling and the values, which are NaN for empty cells."""
-
-        def parse(plain: Column) -> tuple[Column, NDArray[np.float64]]:
-            cells = (cell or "nan" for cell in plain) if plain.has_gaps() else plain
-            return plain, np.fromiter(map(float, cells), np.float64, len(self))
-
-        try:
-            plain, values = parse(self._normalised(column, convention, quickly=True))
-        except ValueError:
-            plain, values = parse(self._normalised(column, convention, quickly=False))
-        if np.isinf(values).any():
-            index = int(np.argmax(np.isinf(values)))
-            raise CellError(index, f"{plain.cell(index)[:60]!r} is too large; correct it")
-        return plain, values
+        return Convention(self._decimal, self._semicolons, lambda: self._evidence, doubt)
 
     def numbers(
         self, name: str, *, words: Mapping[str, float] | None = None
@@ -395,7 +179,7 @@ class Table:
             meant = {i: words[c.lower()] for i, c in enumerate(column) if c.lower() in words}
             column = Column.of("" if i in meant else cell for i, cell in enumerate(column))
         with self._locating(name):
-            self._plain[position], values = self._floats(column, self._convention(position))
+            self._plain[position], values = read_numbers(column, self._convention(position))
         missing = np.isnan(values)
         missing[list(meant)] = False
         if missing.any():
@@ -447,7 +231,7 @@ class Table:
             FormatError: No one column has that name, or a cell is empty or is no number.
         """
         with self._locating(name):
-            return np.array([numerals.to_complex(*cell) for cell in enumerate(self.text(name))])
+            return np.array([to_complex(*cell) for cell in enumerate(self.text(name))])
 
     def decimals(self, name: str, *, allow_empty: bool = False) -> list[Decimal | None]:
         """Return a column's numbers with exactly the digits that were typed.
@@ -464,7 +248,7 @@ class Table:
         """
         position = self._checked_position(name)
         with self._locating(name):
-            plain, values = self._floats(self._cells[position], self._convention(position))
+            plain, values = read_numbers(self._cells[position], self._convention(position))
         if not allow_empty and math.isnan(values.max()):
             raise self._empty(int(np.argmax(np.isnan(values))), name)
         return [Decimal(cell) if cell else None for cell in plain]
@@ -506,10 +290,10 @@ class Table:
             return self._plain[position]
         column = self._cells[position]
         first = next(filter(None, column), "").removeprefix(TYPED)
-        if numerals.is_number(first) and not column.matches(_IDENTIFIER):
+        if is_number(first) and not column.matches(_IDENTIFIER):
             quiet = replace(self._convention(position), doubt=lambda _: None)
             try:
-                return self._floats(column, quiet)[0]
+                return read_numbers(column, quiet)[0]
             except CellError:
                 pass
         return self._text(position)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from archive_format.tables import Column, numerals
+from archive_format.tables import numerals
 from archive_format.tables.column import CellError
 from archive_format.tables.dates import parse_dates
 from chain.procedures.entries import Entries
@@ -46,16 +46,11 @@ class EntryError(DccError):
 
 def plain_number(text: str) -> str | Doubt:
     """With a decimal point and no grouping. `text` must be a number in some spelling."""
-
-    def read(mark: str) -> str:
-        convention = numerals.Convention(mark, False, numerals.Evidence, lambda _: None)
-        return numerals.normalise_by_cell(Column.of([text]), convention).cell(0)
-
-    if marks := numerals.Evidence.of([text]).marks:
-        return read(next(iter(marks)))
-    if (point := read(".")) == (comma := read(",")):
-        return point
-    return Doubt(text, ".", point, comma) if "." in point else Doubt(text, ",", comma, point)
+    found = {mark: reading.plain for mark, reading in numerals.readings(text).items()}
+    if len(plain := set(found.values())) == 1:
+        return plain.pop()
+    small, large = sorted(plain, key=len, reverse=True)
+    return Doubt(text, "." if found["."] == small else ",", small, large)
 
 
 def _numbers(entries: Entries) -> Iterator[tuple[Place, str]]:

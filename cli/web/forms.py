@@ -10,6 +10,7 @@ from flask import request
 from werkzeug.datastructures import MultiDict
 
 from archive_format.signatures import SignerError
+from archive_format.tables.numerals import readings
 from cli.web.guessing import TooManyGuesses, count_guess, guessed_right
 from cli.web.visit import PASSPHRASE, Fault, lab, plain, scratch
 from dcc.errors import DccError
@@ -64,14 +65,13 @@ class Form:
 
     def numeral(self, name: str) -> str:
         """A number that was typed with either decimal mark, with a point. No digit is lost."""
-        text = self.required(name, "Enter a number.").replace("−", "-")
-        if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text):
-            either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
-            raise Fault(name, f"{text} can be read in two ways; write {either}.")
-        text = text.replace(",", ".")
-        if not re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", text):
-            raise Fault(name, f'"{self.text(name)}" is not a number.')
-        return text
+        text = self.required(name, "Enter a number.")
+        spellings = list(dict.fromkeys(reading.plain for reading in readings(text).values()))
+        if not spellings:
+            raise Fault(name, f'"{text}" is not a number.')
+        if spellings[1:] and "." not in text:
+            raise Fault(name, f"{text} can be read in two ways; write {' or '.join(spellings)}.")
+        return spellings[0]
 
     def country(self, name: str) -> str:
         if not re.fullmatch("[A-Za-z]{2}", self.text(name)):

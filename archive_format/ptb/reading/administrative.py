@@ -20,7 +20,7 @@ from archive_format.ptb.reading.elements import (
     title,
     wording,
 )
-from archive_format.ptb.reading.numerals import member
+from archive_format.ptb.reading.entries import member
 from archive_format.third_party.record import Remark
 from dcc.certificate import Citation, Condition, Details, Item, Laboratory, Party
 from dcc.certificate.details import NOT_STATED

@@ -3,7 +3,7 @@
 import re
 
 from archive_format.ptb.reading.elements import Element, name_of, quoted, text_of
-from archive_format.ptb.reading.numerals import is_list
+from archive_format.ptb.reading.entries import is_list
 from archive_format.ptb.reading.values import KINDS, LimitExceeded, is_value, read_values
 from archive_format.third_party.record import Remark
 from dcc.units import UnitError, parse_unit

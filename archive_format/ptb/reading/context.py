@@ -18,7 +18,7 @@ from archive_format.ptb.reading.elements import (
     tokens,
     wording,
 )
-from archive_format.ptb.reading.numerals import member
+from archive_format.ptb.reading.entries import member
 from archive_format.ptb.reading.values import KINDS, is_value, read_values
 from archive_format.third_party.record import Remark
 from archive_format.third_party.roles import bare_token, kind_of

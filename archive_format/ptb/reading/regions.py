@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from archive_format.ptb.reading.elements import Element, children
-from archive_format.ptb.reading.numerals import EntryReader, member, stem
+from archive_format.ptb.reading.entries import EntryReader, member, stem
 from archive_format.ptb.reading.univariate import read_distributions, read_probabilities
 from archive_format.size_limits import MAX_CORRELATED_GROUP
 from archive_format.third_party.record import Remark

@@ -7,7 +7,7 @@ from decimal import Decimal
 from textwrap import shorten
 
 from archive_format.ptb.reading.elements import Element, children, name_of, text_of
-from archive_format.ptb.reading.numerals import EntryReader, is_list, member, members, stem
+from archive_format.ptb.reading.entries import EntryReader, is_list, member, members, stem
 from archive_format.third_party.stated import (
     EXACT,
     USUAL_K,

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from archive_format.ptb.reading import regions, univariate
 from archive_format.ptb.reading.elements import Element, children, name_of, text_of
-from archive_format.ptb.reading.numerals import EntryReader, is_list, member
+from archive_format.ptb.reading.entries import EntryReader, is_list, member
 from archive_format.size_limits import MAX_PLAIN_POINTS
 from archive_format.third_party.record import Remark
 from archive_format.third_party.stated import EXACT, Point, Values, converted, convertible

@@ -7,10 +7,11 @@ import re
 import struct
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
-from archive_format.size_limits import HOW_TO_LIFT, exceeds
-from archive_format.tables.column import cell_address
-from archive_format.tables.workbook_size import MAX_REPEATED_TEXT_BYTES, is_compact
+from archive_format.size_limits import HOW_TO_LIFT, MAX_REPEATED_TEXT_BYTES, exceeds
+from archive_format.tables.workbooks.size import Extent
 from dcc.errors import FormatError
 
 _Cell = tuple[int, int, int]
@@ -40,17 +41,9 @@ def check_ods_or_xlsb(archive: zipfile.ZipFile, source: str) -> None:
 
 
 def _check(cells: Iterable[_Cell], source: str) -> None:
-    extents: dict[int, _Cell] = {}
-    for sheet, row, column in cells:
-        lowest, rightmost, filled = extents.get(sheet, (0, 0, 0))
-        extents[sheet] = max(lowest, row), max(rightmost, column), filled + 1
-    for row, column, filled in extents.values():
-        if not is_compact(row + 1, column + 1, filled, len(extents)):
-            raise FormatError(
-                f"{source} has a sheet that reaches as far as {cell_address(row, column)}, which "
-                "is past the limit of empty cells or repeated ones; delete what lies outside the "
-                f"table, or save it as xlsx. {HOW_TO_LIFT}."
-            )
+    extents = [Extent.of(cell[1:] for cell in own) for _, own in groupby(cells, itemgetter(0))]
+    for cause in filter(None, (extent.excess(len(extents)) for extent in extents)):
+        raise FormatError(f"{source} has a sheet that is too large: {cause}. {HOW_TO_LIFT}.")
 
 
 def _ods_cells(content: bytes, source: str) -> Iterator[_Cell]:
