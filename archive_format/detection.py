@@ -5,11 +5,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from lxml import etree
 
-from archive_format.gtc import json_codec, xml_codec
 from archive_format.parsing import decode_text, first_character, parse_json, parse_xml, unix_lines
 from archive_format.ptb.names import ROOT
 from archive_format.records.xml_tree import is_ours
-from archive_format.unclib import ROOTS
 from dcc.errors import FormatError
 
 Kind: TypeAlias = Literal[
@@ -18,13 +16,14 @@ Kind: TypeAlias = Literal[
 ARCHIVES = ("json", "xml", "gtc-json", "gtc-xml", "unclib")
 
 _PICKLE = re.compile(rb"\x80[\x02-\x05]|\(?c(?:copy_?reg|GTC\.[\w.]+)\r?\n|\(iGTC\.")
+_OF_GTC = re.compile(r'"leaf_nodes"\s*:')
 _PAPER = re.compile(r"^[ \t]*+(?:\[[ \t]*+(?:certificate|results|inputs|model)\b)", re.MULTILINE)
 
 
 class Parsed(NamedTuple):
     kind: Kind
     content: Any
-    """An XML root element, a JSON object, or for a typed certificate its bytes.
+    """An XML root element, a JSON object, or for a paper certificate its bytes.
 
     Only a DCC keeps its comments and processing instructions, since a signature may cover them.
     """
@@ -53,7 +52,7 @@ def parse(data: bytes, source: str) -> Parsed:
     if _PAPER.search(unix_lines(text)):
         return Parsed("paper", data)
     raise FormatError(
-        f"{source} is neither XML, JSON nor a typed certificate, so it is no certificate."
+        f"{source} is neither XML, JSON nor a paper certificate, so it is no certificate."
     )
 
 
@@ -61,6 +60,9 @@ def _xml(data: bytes, source: str) -> Parsed:
     root = parse_xml(data, source).getroot()
     if root.tag == ROOT:
         return Parsed("dcc", root)
+    from archive_format.gtc import xml_codec
+    from archive_format.unclib import ROOTS
+
     etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
     if root.tag == xml_codec.ROOT:
         return Parsed("gtc-xml", root)
@@ -75,7 +77,9 @@ def _xml(data: bytes, source: str) -> Parsed:
 
 def _json(data: bytes, source: str) -> Parsed:
     text = decode_text(data, source)
-    if json_codec.is_gtc_json(text):
+    if _OF_GTC.search(text):
+        from archive_format.gtc import json_codec
+
         tree = json_codec.parse(text, source)
         if tree.get("CLASS") == "Archive" and "document" not in tree:
             return Parsed("gtc-json", tree)

@@ -1,6 +1,7 @@
 """Certificate files: checking their signatures, reading their records, and writing them.
 
 Checking and reading are apart, so that an edited file is `invalid` whatever else is wrong with it.
+The readers of other kinds of file are imported where they are used, so that commands start sooner.
 """
 
 from contextlib import suppress
@@ -9,13 +10,10 @@ from typing import Literal, TypeAlias
 from lxml import etree
 
 from archive_format import signatures
-from archive_format.archives import read_archive
 from archive_format.certificates import check_stated
 from archive_format.detection import ARCHIVES, Parsed, parse
 from archive_format.parsing import as_declared, parse_xml
 from archive_format.ptb.names import NAMESPACES
-from archive_format.ptb.reading.certificate import read_plain_dcc
-from archive_format.ptb.schemas import check_schema
 from archive_format.ptb.writing.certificate import to_dcc
 from archive_format.ptb.writing.consistency import check_elements
 from archive_format.records import CertificateRecord
@@ -23,7 +21,6 @@ from archive_format.records.tree import check_runs
 from archive_format.records.xml_tree import from_element, is_ours
 from archive_format.signatures import Integrity, Signer
 from archive_format.third_party import PlainRecord
-from archive_format.third_party.transcribed import read_transcribed
 from dcc.certificate import CertificateError
 from dcc.errors import FormatError, remedy, warn
 
@@ -39,7 +36,7 @@ def check_signature(data: bytes, source: str) -> Integrity:
         return _check_dcc(content, data, source)
     if kind == "envelope":
         return signatures.check_json(content)
-    what = "an archive" if kind in ARCHIVES else "a typed certificate"
+    what = "an archive" if kind in ARCHIVES else "a paper certificate"
     return Integrity("unsigned", f"{what} has no signature")
 
 
@@ -66,7 +63,7 @@ def read_certificate(
     held: bool = False,
     trusted: bool = False,
 ) -> CertificateRecord:
-    """The records of one of our certificates, a plain DCC, a typed certificate or an archive.
+    """The records of one of our certificates, a plain DCC, a paper certificate or an archive.
 
     Nothing is linked. Unless `quiet`, the user is warned of what is odd in the file. An archive
     has no id of its own, so it goes by `name`, or else by the stem of `source`. One that is
@@ -93,8 +90,12 @@ def read_parsed(
     if kind in ("json", "xml", "envelope") and not trusted:
         check_runs(from_element(content, source) if kind == "xml" else content, source)
     if kind in ARCHIVES:
+        from archive_format.archives import read_archive
+
         return read_archive(parsed, source, name)
     if kind == "paper":
+        from archive_format.third_party.transcribed import read_transcribed
+
         return read_transcribed(content, source)
     if kind == "envelope":
         record = CertificateRecord.of_tree(content["document"], source)
@@ -102,6 +103,8 @@ def read_parsed(
         signatures.strip_unsigned(content.getroottree())
         ours = _manifests(content)
         if not ours:
+            from archive_format.ptb.reading.certificate import read_plain_dcc
+
             return read_plain_dcc(content, source)
         if len(ours) > 1:
             raise FormatError(f"{source} holds {len(ours)} manifests; a certificate has one.")
@@ -134,6 +137,8 @@ def _manifests(root: etree._Element) -> list[etree._Element]:
 
 
 def _warn_of_schema(root: etree._Element, source: str) -> None:
+    from archive_format.ptb.schemas import check_schema
+
     try:
         version, _, faults = check_schema(root)
     except FormatError as error:

@@ -37,6 +37,10 @@ _LONG_NAMESPACE = re.compile(
     rf"""xmlns(?<=\sxmlns)(?::[^\s=]++)?\s*+=\s*+(["'])(?:(?!\1).){{{MAX_NAMESPACE_LENGTH + 1}}}""",
     re.DOTALL,
 )
+_IS_TOO_DEEP = etree.XPath(f"boolean({'*/' * MAX_DEPTH}*)", regexp=False)
+_HAS_TOO_MANY_ATTRIBUTES = etree.XPath(
+    f"boolean(descendant-or-self::*/@*[{MAX_ATTRIBUTES + 1}])", regexp=False
+)
 # Other scripts come out as runs of accented letters, which Western European words do not have.
 _ACCENTS = re.compile(rb"[\xa1-\xff]{4,}")
 _MAY_RUN = "äöüßÄÖÜåÅé°µ±²³·×".encode("cp1252")
@@ -169,9 +173,9 @@ def parse_xml(data: bytes, source: str) -> etree._ElementTree:
         raise FormatError(
             f"{source} is not well-formed XML ({cause}); it may be cut short or damaged."
         ) from None
-    if root.xpath(f"boolean({'*/' * MAX_DEPTH}*)"):
+    if _IS_TOO_DEEP(root):
         raise _too_deep(source)
-    if root.xpath(f"boolean(descendant-or-self::*/@*[{MAX_ATTRIBUTES + 1}])"):
+    if _HAS_TOO_MANY_ATTRIBUTES(root):
         raise FormatError(f"{source} has an element over the limit of {MAX_ATTRIBUTES} attributes.")
     tree = root.getroottree()
     if tree.docinfo.internalDTD is not None:

@@ -8,13 +8,8 @@ from archive_format.gtc.content import Content, Leaf, TaggedReal, leaf_text, ste
 from archive_format.parsing import parse_json
 
 _FAMILY = "https://measurement.govt.nz/gtc/json_"
-_MARK = re.compile(r'"leaf_nodes"\s*:')
 _STRING_OR_CONSTANT = re.compile(r'("(?:[^"\\]|\\.)*+"?)|-?Infinity|NaN', re.DOTALL)
 _VECTORS = {"independent": "u", "dependent": "d", "intermediate": "i"}
-
-
-def is_gtc_json(text: str) -> bool:
-    return bool(_MARK.search(text))
 
 
 def parse(text: str, source: str) -> Any:

@@ -243,7 +243,7 @@ class CertificateRecord(CheckedRecord):
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is derived from a plain DCC, a typed certificate or an archive."""
+        """Whether it is derived from a plain DCC, a paper certificate or an archive."""
         return self._plain_digest is not None
 
     @property

@@ -120,7 +120,8 @@ def _leaves(tree: Tree, source: str) -> list[str]:
 
 def _elements(leaves: list[str]) -> int:
     """Without making any vector. One that is too long by itself is refused later, by its place."""
-    return sum(length for length in map(declared_length, leaves) if length <= MAX_VECTOR_LENGTH)
+    runs = [text for text in leaves if "*" in text or ".." in text or "base64:" in text]
+    return sum(length for length in map(declared_length, runs) if length <= MAX_VECTOR_LENGTH)
 
 
 def check_runs(tree: Tree, source: str) -> Tree:

@@ -43,26 +43,34 @@ def from_element(root: etree._Element, source: str) -> Tree:
     name = etree.QName(root)
     if name.namespace != NAMESPACE:
         raise refuse_version(str(name.namespace).removeprefix(_FAMILY)[:20], source)
-    members = _value(root, source)
+    kind, members = _name(root, source), _value(root, source)
     if not isinstance(members, dict) or "kind" in members:
-        raise FormatError(f"{source}, line {root.sourceline}: the {name.localname} has no records.")
-    return {"kind": name.localname, **members}
+        raise FormatError(f"{source}, line {root.sourceline}: the {kind} has no records.")
+    return {"kind": kind, **members}
 
 
 def _value(element: etree._Element, source: str) -> Any:
-    if element.attrib or not str(element.tag).startswith(_PREFIX):
-        raise _misplaced(element, "is no part of the format, or has an attribute", source)
     if not len(element):
         return element.text or ""
-    if any(text and not text.isspace() for text in (element.text, *(c.tail for c in element))):
+    names, values, between = [], [], element.text or ""
+    for child in element:
+        names.append(_name(child, source))
+        values.append(_value(child, source))
+        between += child.tail or ""
+    if between.strip():
         raise _misplaced(element, "has text between its elements", source)
-    names = [str(child.tag).removeprefix(_PREFIX) for child in element]
-    values = [_value(child, source) for child in element]
     if set(names) == {LIST_ENTRY}:
         return values
-    if len(set(names)) < len(names):
+    if len(members := dict(zip(names, values, strict=True))) < len(names):
         raise _misplaced(element, "has a member twice", source)
-    return dict(zip(names, values, strict=True))
+    return members
+
+
+def _name(element: etree._Element, source: str) -> str:
+    tag = str(element.tag)
+    if element.keys() or not tag.startswith(_PREFIX):
+        raise _misplaced(element, "is no part of the format, or has an attribute", source)
+    return tag[len(_PREFIX) :]
 
 
 def _misplaced(element: etree._Element, fault: str, source: str) -> FormatError:

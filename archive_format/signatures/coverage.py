@@ -41,8 +41,8 @@ def check_unsigned_content(root: etree._Element, signed: Collection[etree._Eleme
     tags = {str(root.tag)} | {
         str(each.tag) for child in root if child.tag != SIGNATURE for each in child.iter("*")
     }
-    names = {etree.QName(tag).localname for tag in tags if not tag.startswith(_OWN)}
-    spaces = {etree.QName(tag).namespace for tag in tags} - {DS, XADES}
+    names = {tag.rpartition("}")[2] for tag in tags if not tag.startswith(_OWN)}
+    spaces = {tag.rpartition("}")[0][1:] or None for tag in tags} - {DS, XADES}
     for signature in root.iterfind(SIGNATURE):
         for element in signature.iter("*"):
             name = etree.QName(element)

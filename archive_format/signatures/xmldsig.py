@@ -244,8 +244,10 @@ def _scheme(method: etree._Element) -> Scheme:
     return Scheme("rsa-pss", digest, mask, int(salt))
 
 
-def _possible_signers(signature: etree._Element) -> list[x509.Certificate]:
-    """The certificates whose key made the signature value."""
+def _possible_signers(
+    signature: etree._Element,
+) -> tuple[list[x509.Certificate], list[x509.Certificate]]:
+    """The certificates whose key made the signature value, and all that it carries."""
     signed_info = find_one(signature, "ds:SignedInfo")
     scheme = _scheme(find_one(signed_info, "ds:SignatureMethod"))
     form = canonicalisation(find_one(signed_info, "ds:CanonicalizationMethod"))
@@ -258,7 +260,7 @@ def _possible_signers(signature: etree._Element) -> list[x509.Certificate]:
     signers = [each for each in carried if verifies(each, scheme, value, data)]
     if not signers:
         raise NotIntact("its signature was changed, or was not made by the certificate it carries")
-    return signers
+    return signers, carried
 
 
 def _named_signer(
@@ -291,7 +293,7 @@ def _tokens(signature: etree._Element) -> Iterator[tuple[bytes, bytes]]:
 def _check(signature: etree._Element, signed: list[set[etree._Element]]) -> Signature:
     """Adds to `signed` the elements that it names."""
     try:
-        signers = _possible_signers(signature)
+        signers, carried = _possible_signers(signature)
     except NotChecked:
         _check_references(signature)
         raise
@@ -299,7 +301,6 @@ def _check(signature: etree._Element, signed: list[set[etree._Element]]) -> Sign
     named = [each for each in targets if each is not None]
     signer = _named_signer(signers, named)
     signed.append({each for each in named if each.getparent() is not None} - {signature})
-    carried = _certificates(signature, _CARRIED)
     carried += _certificates(signature, f"{UNSIGNED_PROPERTIES}//xades:EncapsulatedX509Certificate")
     found = with_timestamps(tuple(dict.fromkeys([signer, *carried])), _tokens(signature))
     return replace(found, is_overtaken=is_overtaken)

@@ -80,10 +80,10 @@ def implied_probability(expansion: Expansion) -> Floats:
 
 
 def _asked(result: Result, default: float) -> float:
-    asked = np.unique(default if result.coverage is None else result.coverage)
+    asked = set(points(default if result.coverage is None else result.coverage).tolist())
     if len(asked) != 1:
         raise CertificateError(
             f'The result "{result.key}" has a coverage for each point; give it one for all, '
             "or a k for each point too."
         )
-    return float(asked[0])
+    return float(asked.pop())

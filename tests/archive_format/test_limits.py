@@ -61,7 +61,7 @@ SMALL_FILES = {
     "nested XML": (document("<dcc:list>" * 100 + "</dcc:list>" * 100), "nested deeper"),
     "nested JSON": (b'{"leaf_nodes":' * 100_000, "nested deeper"),
     "nested TOML": (b"[certificate]\nid = " + b"[" * 100_000, "nested too deeply"),
-    "a typed certificate": (b"[certificate]" + b" " * (4 << 20), "limit of 4 MiB for a typed"),
+    "a paper certificate": (b"[certificate]" + b" " * (4 << 20), "limit of 4 MiB for a paper"),
 }
 
 

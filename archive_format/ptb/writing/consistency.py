@@ -4,6 +4,7 @@ Headings, standing statements and the software's release are left out, so their 
 """
 
 from decimal import Decimal
+from functools import cache
 from itertools import zip_longest
 
 from lxml import etree
@@ -40,6 +41,14 @@ _FACTS = {
 }
 _MOST_QUOTED = 60
 
+_Pairs = set[tuple[Element, Element]]
+"""Elements of the two documents whose places were compared. The first difference ends the check."""
+
+
+@cache
+def _leaves(path: str) -> etree.XPath:
+    return etree.XPath(f"{path}[not(*)]", namespaces=NAMESPACES, regexp=False)
+
 
 def _facts(root: Element, minor: int) -> list[Element]:
     """A newer version may have added elements anywhere but among the facts of 1.0."""
@@ -50,17 +59,22 @@ def _facts(root: Element, minor: int) -> list[Element]:
         for section, paths in table.items()
         for part in root.iterfind(section, NAMESPACES)
         for path in paths
-        for element in part.xpath(f"{path}[not(*)]", namespaces=NAMESPACES)
+        for element in _leaves(path)(part)
     ]
 
 
-def _place(element: Element) -> list[tuple[object, str | None]]:
-    """The way down to it, so that a tolerance limit cannot pass for an acceptance limit."""
-    return [(each.tag, each.get("refType")) for each in (element, *element.iterancestors())]
+def _in_like_places(found: Element | None, expected: Element | None, known: _Pairs) -> bool:
+    """By the way down to each, so that a tolerance limit cannot pass for an acceptance limit."""
+    while found is not None and expected is not None and (found, expected) not in known:
+        if found.tag != expected.tag or found.get("refType") != expected.get("refType"):
+            return False
+        known.add((found, expected))
+        found, expected = found.getparent(), expected.getparent()
+    return (found is None) == (expected is None)
 
 
-def _same(found: Element, expected: Element) -> bool:
-    if _place(found) != _place(expected):
+def _same(found: Element, expected: Element, known: _Pairs) -> bool:
+    if not _in_like_places(found, expected, known):
         return False
     said, meant = found.text or "", expected.text or ""
     if said.split() == meant.split():
@@ -90,9 +104,9 @@ def check_elements(root: Element, record: CertificateRecord, source: str) -> Non
         written = standard_elements(record)
     except CertificateError as error:
         raise FormatError(f"{source} is not a valid certificate: {error}") from None
-    minor = record.minor_version
+    minor, known = record.minor_version, _Pairs()
     for found, expected in zip_longest(_facts(root, minor), _facts(written, minor)):
-        if found is None or expected is None or not _same(found, expected):
+        if found is None or expected is None or not _same(found, expected, known):
             place = "" if found is None else f" on line {found.sourceline}"
             raise FormatError(
                 f"{source} contradicts itself{place}: it states {_quoted(found)}, but its manifest "
