@@ -3,9 +3,7 @@
 Sorting, grouping and comparing go by the estimates, as they do for scalars.
 """
 
-import math
 import operator
-import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Self
@@ -24,7 +22,8 @@ from dcc.uncertain.kinds import Floats, Integers, is_complex
 from dcc.uncertain.real import UncertainReal
 
 _BOXES = (pd.Series, pd.DataFrame, pd.Index)
-_REDUCTIONS = ("sum", "mean", "prod", "min", "max", "std", "var")
+_SPREADS = ("var", "std", "sem")
+_REDUCTIONS = ("sum", "mean", "prod", "min", "max", *_SPREADS)
 _CHOICES = ("min", "max", "first", "last", "cummin", "cummax")
 _ARITHMETIC = ("add", "sub", "mul", "truediv", "pow", "mod")
 _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
@@ -70,7 +69,7 @@ def _as_number(cell: Any) -> Any:
 
 
 def _from_text(text: str) -> Any:
-    """What `_as_text` wrote is a float again, however small its uncertainty."""
+    """What `to_csv` wrote is a float again, however small its uncertainty."""
     with suppress(ValueError):
         x, u = map(float, text.split(" +/- "))
         if text == f"{x!r} +/- {u!r}":
@@ -114,6 +113,8 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
 
     @classmethod
     def _from_sequence(cls, scalars: Any, *, dtype: Any = None, copy: bool = False) -> Self:
+        if isinstance(scalars, np.ndarray) and types.infer_dtype(scalars) == "boolean":
+            raise TypeError("An uncertain column holds numbers, not truth values.")
         return cls(_as_array(scalars).copy())
 
     _from_sequence_of_strings = _from_sequence
@@ -202,18 +203,6 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         codes, distinct = self.factorize(use_na_sentinel=dropna)
         return pd.Series(np.bincount(codes[codes >= 0]), pd.Index(distinct), name="count")
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
-        # pandas gives a column no say in how it is written to CSV, but for this call.
-        if sys._getframe(1).f_code.co_name == "get_values_for_csv":
-            return self._as_text()
-        return super().astype(dtype, copy=copy)
-
-    def _as_text(self) -> Any:
-        pairs = zip(self._array.x.tolist(), self._array.u.tolist(), strict=True)
-        return np.array([None if math.isnan(x) else f"{x!r} +/- {u!r}" for x, u in pairs], object)
-
-    _values_for_json = _as_text
-
     def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
         """The estimates are rounded, and the uncertainties stay."""
         found: Self = _where_present(lambda a: a - a.x + a.x.round(decimals), self)
@@ -228,11 +217,15 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         if name not in _REDUCTIONS:
             raise _unsupported(name)
         missing = self.isna()
-        values, options = self._array[~missing], {"ddof": 1} if name in ("std", "var") else {}
-        options |= {key: given[key] for key in options if key in given}
-        least = given.get("min_count", 0) if name in ("sum", "prod") else 1 + options.get("ddof", 0)
-        is_missing = len(values) < least or (missing.any() and not skipna)
-        found = np.nan if is_missing else getattr(np, name)(values, **options)
+        values = self._array[~missing]
+        least = given.get("min_count", 0) if name in ("sum", "prod") else 1
+        if len(values) < least or (missing.any() and not skipna):
+            found = np.nan
+        elif name in _SPREADS:
+            rows = np.arange(len(self))
+            (found,) = self._by_group(name, rows, 0 * rows, 1, 0, given.get("ddof", 1))
+        else:
+            found = getattr(np, name)(values)
         return self._from_sequence([found]) if keepdims else found
 
     def _quantile(self, *_: Any) -> Self:
@@ -255,15 +248,22 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         ranks = pd.array(chosen, "Int64").to_numpy(int, na_value=-1)
         return self.take(np.append(order, -1)[ranks], allow_fill=True)
 
-    def _by_group(self, how: str, rows: Integers, ids: Integers, count: int, least: int) -> Self:
-        """The "sum" or "mean" of each of `count` groups, to which `ids` assign these rows."""
+    def _by_group(
+        self, how: str, rows: Integers, ids: Integers, count: int, least: int, ddof: int = 1
+    ) -> Self:
+        """The sum, mean or spread of each of `count` groups, to which `ids` assign these rows."""
         used = (ids >= 0) & ~self.isna()[rows]
         rows, ids = rows[used], ids[used]
-        sizes = np.bincount(ids, minlength=count)
-        found = type(self)(getattr(self._array[rows], how)(by=ids)) if len(ids) else self[:0]
-        found = found.take(np.where(sizes, (sizes > 0).cumsum() - 1, -1), True, 0.0)
-        found[sizes < max(least, how == "mean")] = np.nan
-        return found
+        sizes, values = np.bincount(ids, minlength=count), self._array[rows]
+        places = np.where(sizes, (sizes > 0).cumsum() - 1, -1)
+        if how in _SPREADS and len(ids):
+            values = (values - values.mean(by=ids)[places[ids]]) ** 2
+        combined = values.mean if how == "mean" else values.sum
+        found = (type(self)(combined(by=ids)) if len(ids) else self[:0]).take(places, True, 0.0)
+        found[sizes < max(least, ddof + 1 if how in _SPREADS else how == "mean")] = np.nan
+        if how in _SPREADS:
+            found = found / ((sizes - ddof) * (sizes if how == "sem" else 1))
+        return np.sqrt(found) if how in ("std", "sem") else found
 
     def _groupby_op(self, *, how: str, ngroups: int, ids: Any, min_count: int, **given: Any) -> Any:
         def of_floats(values: Floats) -> Any:
@@ -282,15 +282,8 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
             parts = [self.take(group)._accumulate(how, skipna=skipna) for group in groups]
             absent = self._from_sequence(np.full(len(outside), np.nan))
             return self._concat_same_type([absent, *parts]).take(order.argsort())
-        if how in ("sum", "mean"):
-            found = self._by_group(how, rows, ids, ngroups, min_count)
-        elif how in ("var", "std"):
-            ddof, sizes = given["ddof"], np.bincount(ids[~self.isna()] + 1, minlength=ngroups + 1)
-            gaps = self - self._by_group("mean", rows, ids, ngroups, 1).take(ids, allow_fill=True)
-            found = (gaps * gaps)._by_group("sum", rows, ids, ngroups, ddof + 1) / (
-                sizes[1:] - ddof
-            )
-            found = np.sqrt(found) if how == "std" else found
+        if how in ("sum", "mean", *_SPREADS):
+            found = self._by_group(how, rows, ids, ngroups, min_count, given.get("ddof", 1))
         elif how == "prod":
             raise NotImplementedError(how)  # So pandas takes it group by group.
         else:
@@ -299,11 +292,13 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
             found[ids[self.isna() & (ids >= 0)]] = np.nan
         return found
 
-    def _over_windows(self, how: str, of_floats: Any, starts: Any, ends: Any, least: int) -> Self:
+    def _over_windows(
+        self, how: str, ddof: int, of_floats: Any, starts: Any, ends: Any, least: int
+    ) -> Self:
         """For `pandas_methods`: each window holds the rows from its start to before its end."""
         if how in _CHOICES:
             return self._chosen(how, lambda ranks: of_floats(ranks, starts, ends, least))
-        if not starts.any():  # Running totals need not list the rows of every window.
+        if how not in _SPREADS and not starts.any():  # Running totals need list no rows.
             counts = np.append(0, np.cumsum(~self.isna()))[ends]
             sums = type(self)(np.append(0.0, self._array[~self.isna()]).cumsum()[counts])
             sums[counts < max(least, how == "mean")] = np.nan
@@ -312,7 +307,7 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         check_density(int(sizes.sum()))
         ids = np.repeat(np.arange(len(sizes)), sizes)
         rows = np.arange(len(ids)) + (starts + sizes - sizes.cumsum())[ids]
-        return self._by_group(how, rows, ids, len(sizes), least)
+        return self._by_group(how, rows, ids, len(sizes), least, ddof)
 
     def interpolate(self, *, method: str, index: Any, copy: bool, axis: int, **limits: Any) -> Self:
         """pandas interpolates the running count of the known entries, which gives the weights."""

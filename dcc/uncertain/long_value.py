@@ -26,6 +26,9 @@ class LongValue(mpmath.mpf):  # type: ignore[misc]
     def __str__(self) -> str:
         return str(to_decimal(self) if mpmath.mp.prec == _DEFAULT_BITS else super().__str__())
 
+    def __format__(self, spec: str) -> str:
+        return str(super().__format__(spec) if spec else self)
+
     def __repr__(self) -> str:
         return f"mpf('{self}')" if mpmath.mp.prec == _DEFAULT_BITS else str(super().__repr__())
 

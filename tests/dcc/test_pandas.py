@@ -13,6 +13,7 @@ import pytest
 
 import dcc
 from chain.comparison import compare
+from dcc.workspace import new_workspace
 
 READINGS = [1.0, 2.0, 4.0, 8.0, None]
 SITES = ["a", "a", "b", "b", "b"]
@@ -74,6 +75,8 @@ def _log(t):
         lambda log: log.t.rolling(2, min_periods=0, closed="left", step=2).sum(),
         lambda log: log.t.rolling("1D").mean(),
         lambda log: log.t.rolling(3, min_periods=2).max(),
+        lambda log: log.t.rolling(4, min_periods=2).std(),
+        lambda log: log.t.expanding().var(ddof=2),
         lambda log: log.t.expanding(2).mean(),
         lambda log: log.t.expanding().sum(),
         lambda log: log.rolling(2).mean(numeric_only=True).eval("t + plain"),
@@ -81,7 +84,7 @@ def _log(t):
         lambda log: log.groupby("site").t.expanding().sum(),
         *(
             lambda log, how=how: log.groupby("site").t.agg(how)
-            for how in ("sum", "mean", "prod", "std", "var", "min", "max", "first", "last")
+            for how in ("sum", "mean", "prod", "std", "var", "sem", "min", "max", "first", "last")
         ),
         *(
             lambda log, how=how: log.groupby("site").t.transform(how)
@@ -110,6 +113,44 @@ def test_the_covariance_is_that_of_the_derivatives_of_pandas_own_result(work):
     slopes = slopes[expected.notna()]
     covariance = slopes @ (np.diag(u * u) + 0.4**2) @ slopes.T
     assert found.dropna().uncertain.array.covariance() == pytest.approx(covariance, 1e-7, 1e-7)
+
+
+@pytest.mark.parametrize("held", [list, dcc.la.uarray, lambda t: pd.array(t, dtype="uncertain")])
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        (lambda f: f.t.mean(), lambda t: sum(t) / 4),
+        (lambda f: f.groupby("site").mean().t["b"], lambda t: (t[2] + t[3]) / 2),
+        (lambda f: f.groupby("site").t.std()["b"], lambda t: (t[3] - t[2]) / 2**0.5),
+        (lambda f: f.pivot_table("t", "site", margins=True).t["All"], lambda t: sum(t) / 4),
+        (lambda f: f.t.rolling(3).mean()[3], lambda t: sum(t[1:]) / 3),
+        (lambda f: f.groupby("site").t.expanding().sum()["b", 3], lambda t: t[2] + t[3]),
+        (lambda f: f.round(1).t[1], lambda t: t[1] - 0.04),
+        (lambda f: (f[["t", "plain"]] * f.t[1]).plain[0], lambda t: 3 * t[1]),
+    ],
+)
+def test_however_a_column_was_assigned_it_agrees_with_gtc(held, ours, theirs):
+    def readings(m):
+        offset = m.ureal(0, 0.4, 7)
+        return [m.ureal(x, 0.3, 4) + offset for x in (1.0, 2.04, 4.0, 8.0)]
+
+    frame, own, gtcs = pd.DataFrame({"site": SITES[:4], "plain": 3.0}), readings(dcc), readings(GTC)
+    frame["t"] = held(own)
+    found, expected = ours(frame), theirs(gtcs)
+    assert (found.x, found.u, found.df, found.get_covariance(own[3])) == pytest.approx(
+        (expected.x, expected.u, expected.df, expected.get_covariance(gtcs[3]))
+    )
+    assert frame.t.dtype == pd.Series(held(own)).dtype
+
+
+@new_workspace()
+def test_csv_keeps_every_digit_of_objects():
+    z, long = dcc.ucomplex(1 / 3 - 2j / 3, (0.1, 0.2)), dcc.ureal("1.000000000000000000015", 1e-21)
+    text = pd.DataFrame({"t": [z, long, z.real, "none"]}).to_csv()
+    *again, word = pd.read_csv(io.StringIO(text)).t
+    for cell, number in zip(map(dcc.parse, again), (z, long, z.real), strict=True):
+        assert (cell.x, cell.u) == (number.x, number.u)
+    assert word == "none"
 
 
 def test_other_columns_are_as_pandas_has_them(frame):
@@ -151,7 +192,7 @@ def test_csv_keeps_every_digit(frame, nominal):
         (lambda t: t.quantile(0.5), "'quantile'"),
         (lambda t: t.groupby(SITES).median(), "'median'"),
         (lambda t: t.interpolate("cubic"), "linearly"),
-        (lambda t: t.rolling(2).std(), "Rolling.std"),
+        (lambda t: t.rolling(2).median(), "Rolling.median"),
         (lambda t: t.rolling(2).apply(sum), "Rolling.apply"),
         (lambda t: t.rolling(2).cov(t), "method of Rolling"),
         (lambda t: t.ewm(span=2).mean(), "ExponentialMovingWindow.mean"),

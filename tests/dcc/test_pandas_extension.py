@@ -16,6 +16,10 @@ _UNSUPPORTED = {
     "test_groupby_extension_transform": "a group's name must be hashable, and a scalar is not",
     "test_groupby_extension_apply": "a group's name must be hashable, and a scalar is not",
 }
+_LENGTH = 10
+if pd.__version__.startswith("2."):
+    _LENGTH = 100
+    _UNSUPPORTED["test_sort_values_frame"] = "a sort by several columns hashes their entries"
 
 
 def column(*values):
@@ -29,12 +33,12 @@ def dtype():
 
 @pytest.fixture
 def data():
-    return column(*np.arange(1.0, 11.0))
+    return column(*np.linspace(1.0, 10.0, _LENGTH))
 
 
 @pytest.fixture
 def data_for_twos():
-    return column(*[2.0] * 10)
+    return column(*[2.0] * _LENGTH)
 
 
 @pytest.fixture
@@ -77,11 +81,12 @@ def fixture_of(*names):
 
 
 _OPERATORS = ("add", "sub", "mul", "truediv", "floordiv", "pow", "mod")
-_REDUCTIONS = ("count", "sum", "mean", "prod", "min", "max", "std", "var")
-_REFUSED = ("median", "sem", "skew", "kurt")
+_REDUCTIONS = ("count", "sum", "mean", "prod", "min", "max", "std", "var", "sem")
+_REFUSED = ("median", "skew", "kurt")
 all_arithmetic_operators = fixture_of(*(f"__{r}{name}__" for name in _OPERATORS for r in ("", "r")))
 all_numeric_accumulations = fixture_of("cumsum", "cumprod", "cummin", "cummax")
 all_numeric_reductions = fixture_of(*_REDUCTIONS, *_REFUSED)
+sort_by_key = fixture_of(None, lambda values: values)
 all_boolean_reductions = fixture_of("all", "any")
 all_reductions = fixture_of(*_REFUSED, "all", "any")
 
