@@ -38,11 +38,15 @@ class NoDerivative(DccError, ValueError, ZeroDivisionError):
 
 
 class NotANumber(TypeError, ValueError, AttributeError):
-    """Text where a number belongs. GTC raises the first of its bases, and 0.1.0 the others."""
+    """No number where one belongs. GTC raises the first of its bases, and 0.1.0 the others."""
 
 
-class NotASequence(RuntimeError, TypeError):
-    """One number where several belong. GTC raises the first of its bases, and 0.1.0 the other."""
+class NotASequence(RuntimeError, TypeError, ValueError):
+    """No sequence of the right shape. GTC raises the first of its bases, and 0.1.0 the others."""
+
+
+class NotDeclared(RuntimeError, TypeError):
+    """A number that is no input or intermediate result. GTC raises either of its bases."""
 
 
 class DccWarning(UserWarning):

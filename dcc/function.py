@@ -1,13 +1,15 @@
 """Functions of several uncertain numbers: means, roots, second-order products and derivatives."""
 
 import builtins
+import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+import operator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from dcc.errors import NoDerivative, NotASequence
+from dcc.errors import NoDerivative, NotANumber, NotASequence
 from dcc.reporting import sensitivity
 from dcc.uncertain import extended
 from dcc.uncertain.accessors import uncertainty, value
@@ -15,9 +17,9 @@ from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.components import components
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import is_quantity, without_unit
+from dcc.uncertain.least_variance import least_variance_weights
 from dcc.uncertain.real import UncertainReal, exact, propagated, real_value
 from dcc.uncertain.scalar import Scalar
-from dcc.uncertain.shared_factors import MOST_ROUNDS, SharedFactors
 
 __all__ = [
     "complex_to_seq",
@@ -47,6 +49,8 @@ def sum(seq: Iterable[Any], *args: Any, **kwargs: Any) -> Any:
     """
     if hasattr(seq, "sum"):
         return seq.sum(*args, **kwargs)
+    if not np.iterable(seq):
+        raise NotASequence(f"A sum needs a sequence of numbers, not {seq!r}")
     return builtins.sum(seq, *args, **kwargs)
 
 
@@ -63,23 +67,24 @@ def mean(seq: Iterable[Any], *args: Any, **kwargs: Any) -> Any:
     if not np.iterable(seq):
         raise NotASequence(f"A mean needs a sequence of numbers, not {seq!r}")
     terms = list(seq)
-    return builtins.sum(terms) / len(terms)
+    return np.mean(terms, *args, **kwargs) if args or kwargs else builtins.sum(terms) / len(terms)
 
 
 def weighted_mean(seq: Iterable[Any]) -> Any:
     """The mean of least variance, given all covariances. What the terms share does not shrink.
 
     A factor that they share is weighted at the mean, and not at each term's own value, which would
-    pull the mean toward zero (Peelle's puzzle).
+    pull the mean toward zero (Peelle's puzzle). For complex terms each weight is a 2 × 2 matrix, as
+    one part tells of the other where they are correlated.
 
     Args:
-        seq: Uncertain real numbers, or pint quantities of them.
+        seq: Uncertain real or complex numbers, or pint quantities of them.
 
     Returns:
         Their weighted mean, which keeps their influences.
 
     Raises:
-        TypeError: There is no term, or one is not an uncertain real.
+        TypeError: There is no term, or one is not an uncertain number.
 
     Example:
         >>> import dcc
@@ -90,41 +95,17 @@ def weighted_mean(seq: Iterable[Any]) -> Any:
     if terms and is_quantity(terms[0]):
         unit = terms[0].units
         return type(terms[0])(weighted_mean(term.m_as(unit) for term in terms), unit)
-    if not terms or not all(isinstance(term, UncertainReal) for term in terms):
-        raise TypeError("A weighted mean needs one or more uncertain real numbers")
-    u = np.array([term.u for term in terms])
-    weights = _least_variance_weights(terms, u) if u.all() else (u == 0) / np.sum(u == 0)
-    first = terms[0]._x
-    x = first + builtins.sum(
-        w * (t._x - first) for w, t in zip(weights.tolist(), terms, strict=True)
-    )
-    return propagated(x, terms, weights)
-
-
-def _least_variance_weights(terms: Sequence[UncertainReal], u: Any) -> Any:
-    factors = SharedFactors(term / u.max() for term in terms)
-    x = np.array([float(term.x) for term in terms]) / u.max()
-    weights = _weights_of(factors.observed())
-    for _ in range(MOST_ROUNDS):
-        covariance = factors.at(x, np.full_like(x, weights @ x))
-        if covariance is None:
-            break
-        before, weights = weights, _weights_of(covariance)
-        if abs(weights - before).max() < _ROUNDING:
-            break
-    return weights
-
-
-def _weights_of(covariance: Any) -> Any:
-    u = np.sqrt(covariance.diagonal()).clip(1e-150)
-    precision = u.min() / u
-    solution = precision
-    if covariance.count_nonzero() > len(u):
-        correlations = covariance.toarray() / np.outer(u, u)
-        # With a Lagrange multiplier for the sum of the weights, the matrix may be singular.
-        system = np.block([[correlations, precision[:, None]], [precision, 0.0]])
-        solution = np.linalg.lstsq(system, np.append(np.zeros(len(u)), 1.0))[0][:-1]
-    return solution * precision / (solution @ precision)
+    if not terms or not all(isinstance(term, Scalar) for term in terms):
+        raise TypeError("A weighted mean needs one or more uncertain numbers")
+    if any(term.is_ucomplex for term in terms):
+        terms = [UncertainComplex(term.real, term.imag) for term in terms]
+    parts, firsts = [part for term in terms for part in term.parts], terms[0].parts
+    gaps = [part._x - first._x for part, first in zip(parts, itertools.cycle(firsts))]
+    means = [
+        propagated(first._x + builtins.sum(map(operator.mul, row, gaps)), parts, row)
+        for first, row in zip(firsts, least_variance_weights(terms).tolist(), strict=True)
+    ]
+    return UncertainComplex(*means) if len(means) == 2 else means[0]
 
 
 def standard_score(x: Any, expected: Any = 0.0) -> float:
@@ -214,13 +195,16 @@ def implicit(
     def residual(x: float) -> float:
         return float(value(fn(exact(x))))
 
-    low, high = float(value(x_min)), float(value(x_max))
+    try:
+        low, high = float(value(x_min)), float(value(x_max))
+    except ValueError:
+        raise NotANumber(f"A range lies between two numbers, not {x_min!r} and {x_max!r}") from None
     if not low < high:
         raise RuntimeError(f"The range to search must rise, but runs from {low} to {high}")
     ends = residual(low), residual(high)
     if not min(ends) <= 0 <= max(ends):
         raise RuntimeError(f"The function does not change sign between {low} and {high}")
-    tolerance = min(epsilon, 1e-30 * (high - low))
+    tolerance = min(epsilon if epsilon > 0 else math.inf, 1e-30 * (high - low))
     root: Any = float(brentq(residual, low, high, xtol=tolerance, maxiter=1000))
     # In a range of a few last places, the nearest float can be as far from zero as the ends.
     resolution = 2 * math.ulp(root) / (high - low)
@@ -311,9 +295,10 @@ def seq_to_complex(seq: Any) -> complex:
     Raises:
         RuntimeError: `seq` is not of that form.
     """
-    if np.size(seq) != 4:
-        raise RuntimeError(f"A complex number's matrix has four elements, not {seq!r}")
-    x, minus_y, y, same_x = np.ravel(seq).tolist()
+    try:
+        x, minus_y, y, same_x = np.ravel(seq).tolist()
+    except ValueError:
+        raise NotASequence(f"A complex number's matrix has four elements, not {seq!r}") from None
     if math.hypot(x - same_x, y + minus_y) > _ROUNDING * math.hypot(x, y):
         raise RuntimeError(f"{seq!r} is not of the form (x, -y, y, x)")
     return complex(x, y)

@@ -32,14 +32,20 @@ _HIGHEST_POWER = 3
 
 class SharedFactors:
     def __init__(self, numbers: Iterable[Any]) -> None:
-        """Real numbers: each point's first variable, then each point's second, and so on."""
+        """Each point's first variable, then each point's second, and so on.
+
+        They are all real or all complex. A factor of complex ones may turn them too.
+        """
+        numbers = list(numbers)
         components, self._correlations, self._u = component_matrix(numbers)
+        if components.shape[0] > len(numbers):
+            components = components[::2] + 1j * components[1::2]
         self._components = components.tocsc()
         self._components.eliminate_zeros()
         self._components.sort_indices()
 
     def observed(self) -> Any:
-        """The plain covariance matrix, as a SciPy sparse array."""
+        """The plain covariance matrix, as a SciPy sparse array with a row for each part."""
         return self._covariance(self._components)
 
     def at(self, observed: Floats, fitted: Floats, smooth: Floats | None = None) -> Any:
@@ -74,6 +80,10 @@ class SharedFactors:
         return self._covariance(changed)
 
     def _covariance(self, components: Any) -> Any:
+        if np.iscomplexobj(components):
+            from scipy.sparse import kron
+
+            components = kron(components, [[1], [-1j]], "csr").real
         return (components @ self._correlations @ components.T).tocsr()
 
     @cached_property
@@ -106,27 +116,28 @@ def _noise_in(
     if not (own.any() and residuals.any()):
         return noise
     components = components / (scale := abs(components).max(axis=0))
-    least = np.full(components.shape[1], _CHANCE)
+    least, parts = np.full(components.shape[1], _CHANCE), 1 + np.iscomplexobj(own)
     for trend, rough in _regressors(fitted, residuals, smooth):
-        before = components - trend @ (trend.T @ components)
-        apart = rough - trend @ (trend.T @ rough)
+        before = components - trend @ (trend.T.conj() @ components)
+        apart = rough - trend @ (trend.T.conj() @ rough)
         slopes, _, rank, _ = np.linalg.lstsq(apart, before, rcond=1e-8)
         dof = len(own) - trend.shape[1] - rank
         if dof < 1 or not rank or abs(apart).max() < 1e-8:
             break
-        total, left = (np.sum(part**2, axis=0) for part in (before, before - apart @ slopes))
+        total, left = (np.sum(abs(part) ** 2, axis=0) for part in (before, before - apart @ slopes))
         varies = total > len(own) * 1e-28
         # The F test of the rough regressors.
-        chance = betainc(dof / 2, rank / 2, np.minimum(left / np.where(varies, total, 1), 1))
+        share = np.minimum(left / np.where(varies, total, 1), 1)
+        chance = betainc(dof * parts / 2, rank * parts / 2, share)
         part = rough @ slopes * scale
         small = abs(part).max(axis=0) < _LARGEST_FACTOR * abs(residuals[variable]).max()
         better = varies & small & (chance < least)
         noise[:, better], least[better] = part[:, better], chance[better]
         least[better & (left < 1e-16 * total)] = 0
     unit = own / abs(own).max()
-    ratios = unit @ components / (unit @ unit)
+    ratios = unit.conj() @ components / np.vdot(unit, unit)
     exact = abs(components - np.outer(unit, ratios)).max(axis=0) < _ROUNDING
-    if np.ptp(unit) > 100 * _ROUNDING:
+    if abs(unit - unit[0]).max() > 100 * _ROUNDING:
         noise[:, exact] = np.outer(residuals[variable] / abs(own).max(), (ratios * scale)[exact])
     return noise
 

@@ -77,3 +77,29 @@ def test_a_second_order_product_has_the_exact_variance_and_the_right_signs():
     product = fn.mul2(a, b)
     assert product.v == pytest.approx(4 * 0.04 + 1 * 0.25 + 0.04 * 0.25)
     assert dcc.get_covariance(product, b) < 0 < dcc.get_covariance(product, a)
+
+
+@pytest.mark.parametrize("shared", [0, 0.5])
+def test_a_complex_weighted_mean_is_that_of_generalised_least_squares(shared):
+    rng, offset = np.random.default_rng(1), dcc.ucomplex(0, (shared, 2 * shared))
+    roots, parts = rng.normal(size=(4, 2, 2)), rng.normal(size=8)
+    own = roots @ roots.mT
+    mean = dcc.weighted_mean(
+        dcc.ucomplex(z, v) + offset for z, v in zip(parts.view(complex), own, strict=True)
+    )
+    precisions = np.linalg.inv(own)
+    covariance = np.linalg.inv(precisions.sum(axis=0))
+    expected = covariance @ (precisions @ parts.reshape(4, 2, 1)).sum(axis=0)
+    assert mean.x == pytest.approx(complex(*expected.ravel()))
+    assert mean.v == pytest.approx((covariance + np.diag([shared, 2 * shared]) ** 2).ravel())
+
+
+def test_a_shared_complex_factor_does_not_pull_a_weighted_mean_toward_zero():
+    gain = dcc.ucomplex(1, 0.2)
+    mean = dcc.weighted_mean([dcc.ucomplex(z, 0.1) * gain for z in (1.5 + 1j, 1 + 0.5j)])
+    assert mean.x == pytest.approx(1.25 + 0.75j)
+
+
+def test_a_weighted_mean_takes_uncertainties_whose_ratio_cannot_be_squared():
+    mean = dcc.weighted_mean([dcc.ureal(1, 1e-170), dcc.ureal(2, 1)])
+    assert (mean.x, mean.u) == pytest.approx((1, 1e-170), rel=1e-9, abs=0)
