@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dcc.errors import ModelError
+from dcc.errors import ModelError, NotASequence
 from dcc.named_tuples import StandardDeviation, StandardUncertainty, VarianceCovariance
 from dcc.uncertain import extended
 from dcc.uncertain.accessors import value
@@ -48,6 +48,8 @@ class _Sample(NamedTuple):
 def _values(seq: Iterable[Any]) -> Any:
     if isinstance(seq, np.ma.MaskedArray):
         return seq
+    if not np.iterable(seq) and not hasattr(seq, "shape"):
+        raise NotASequence(f"A sequence of readings is expected, not {seq!r}")
     values = seq if isinstance(seq, Sequence) else value(seq)
     return values if isinstance(values, np.ndarray) else [value(x) for x in values]
 

@@ -204,7 +204,7 @@ def result(un: _Number, label: Any = None) -> _Number:
 
     Args:
         un: An uncertain number, array or pint quantity. A plain number is returned as it is.
-        label: The name that budgets show.
+        label: The name that budgets show. An array's elements add their flat index: `z[0]`.
 
     Returns:
         The number to use from here on: only what is computed from it has that sensitivity.
@@ -224,11 +224,14 @@ def result(un: _Number, label: Any = None) -> _Number:
         number = _labelled(number, label) if declared else intermediate(number, label)  # type: ignore[type-var]
     elif is_quantity(number):
         number = type(number)(result(number.magnitude, label), number.units)
-    elif hasattr(number, "_result"):
+    elif hasattr(number, "_result") and not is_plain(number):
         number = number._result(label)
     elif is_plain(number) and not isinstance(number, numbers.Number | np.ndarray):
         raise TypeError(f"result() needs a number or an array, not {un!r}")
-    elif label is not None and isinstance(number, numbers.Number):
+    elif _holds_objects(number):
+        each = (result(x, label and f"{label}[{at}]") for at, x in enumerate(number.flat))
+        number = np.fromiter(each, object, number.size).reshape(number.shape)
+    elif label is not None and is_plain(number):
         warnings.warn(f"A plain number cannot take the label {label!r}", RuntimeWarning, 2)
     return number  # type: ignore[no-any-return]
 

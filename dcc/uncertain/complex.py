@@ -105,7 +105,12 @@ class UncertainComplex(Scalar):
     def label(self) -> str | None:
         """The label of a complex input or intermediate result, or None."""
         label = self.real.label
-        return label.removesuffix("_re") if label is not None and self._is_declared() else None
+        if label is not None and self._is_declared():
+            return label.removesuffix("_re")
+        # The parts of an array's intermediate result are two blocks, labelled z_re and z_im.
+        name, mark, index = (label or "").rpartition("_re[")
+        is_element = mark and self.is_intermediate and self.imag.label == f"{name}_im[{index}"
+        return f"{name}[{index}" if is_element else None
 
     @property
     def uid(self) -> tuple[tuple[int, ...], tuple[int, ...]] | None:

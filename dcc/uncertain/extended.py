@@ -57,7 +57,7 @@ def extended(value: str | Decimal | float | Extended) -> Extended:
         except InvalidOperation:
             raise NotANumber(f"{value!r} is not a decimal number.") from None
         if not decimal.is_finite() or not math.isfinite(float(decimal)):
-            raise ValueError(f"A value must be finite, not {value}.")
+            raise NotANumber(f"A value must be finite, not {value}.")
         _need(math.ceil(len(decimal.as_tuple().digits) * math.log2(10)) + _GUARD_BITS)
         return context().mpf(str(decimal))
     if callable(value):  # a constant such as mpmath.pi, which has as many digits as are asked for

@@ -92,7 +92,7 @@ def ureal(
         if isinstance(u, Spread):
             metadata = u.metadata if metadata is NO_METADATA else metadata.merged(u.metadata)
         if isinstance(u, complex) or (isinstance(u, str) and type(x) is float):
-            raise TypeError(f"An uncertainty must be a real number, not {u!r}")
+            raise NotANumber(f"An uncertainty must be a real number, not {u!r}")
         u = float(u)
     if not 0.0 <= u < math.inf:
         raise ValueError(f"An uncertainty must be finite and not negative, not {u}")
@@ -113,7 +113,7 @@ def finite_value(x: Any, u: Any = 0.0) -> Any:
     if (type(x) is int or isinstance(x, float)) and -_WHOLE < x < _WHOLE:
         return float(x)
     if isinstance(x, str | Decimal) or extended.is_extended(x):
-        extended.resolve(extended.extended(x), float(u))
+        extended.resolve(extended.extended(x), float(extended.extended(u) if type(u) is str else u))
         x = extended.extended(x)
     if isinstance(x, complex | np.complexfloating):
         raise TypeError(f"A real value is expected, not {x!r}; ucomplex takes a complex one")
@@ -152,7 +152,7 @@ def ucomplex(
         z: The estimate. Text such as "1.5-0.2j", a pair of decimal strings, or an mpmath number
             keeps every digit.
         u: The standard uncertainty of each part, a pair of them, or the covariance matrix as (rr,
-            ri, ir, ii).
+            ri, ir, ii). One or a pair may be text if `z` is.
         df: The degrees of freedom, 1 or more.
         label: The name that budgets show. The parts add `_re` and `_im` to it.
         independent: False lets `set_correlation` correlate this input later.
@@ -191,10 +191,15 @@ def ucomplex(
 
 
 def _written_parts(text: str) -> tuple[str, str] | str:
-    """Or the text itself, if it is no complex number."""
-    decimal = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-    found = re.fullmatch(rf"\s*([+-]?{decimal})\s*([+-])\s*({decimal})j\s*", text)
-    return (found[1], found[2] + found[3]) if found else text
+    """As Python's `complex` reads it; or the text itself, if it is no complex number."""
+    try:
+        complex(plain := re.sub(r"\s*([-+])\s*", r"\1", text))
+    except ValueError:
+        return text
+    *before, last = re.split(r"(?<!e)(?=[-+])", plain.lower().strip().strip("() "))
+    if not last.endswith("j"):
+        return last, "0"
+    return "".join(before) or "0", last[:-1] + "1" * (last.lstrip("+-") == "j")
 
 
 def part_label(label: str | None, part: str) -> str | None:
@@ -211,15 +216,13 @@ def _paired(real: UncertainReal, imag: UncertainReal) -> UncertainComplex:
     return UncertainComplex(real, imag)
 
 
-def _complex_uncertainty(u: Any) -> tuple[float, float, float]:
+def _complex_uncertainty(u: Any) -> tuple[Any, Any, float]:
     """The standard uncertainties of the two parts, and their correlation."""
-    if isinstance(u, str):
-        raise NotANumber(f"A complex uncertainty is one, two or four numbers, not {u!r}")
     if isinstance(u, np.ndarray):
         u = u.ravel().tolist() if u.ndim else u.item()
-    if not isinstance(u, Sequence):
+    if isinstance(u, str) or not isinstance(u, Sequence):
         return u, u, 0.0
-    if len(u) == 2 and not isinstance(u[0], Sequence):
+    if len(u) == 2 and (isinstance(u[0], str) or not isinstance(u[0], Sequence)):
         return u[0], u[1], 0.0
     if np.size(u) != 4:
         raise ValueError(f"A complex uncertainty is one, two or four numbers, not {u!r}")
@@ -229,7 +232,10 @@ def _complex_uncertainty(u: Any) -> tuple[float, float, float]:
 
 def split_covariance(covariance: ArrayLike) -> tuple[list[float], list[list[float]]]:
     """The standard uncertainties and the correlation coefficients in a covariance matrix."""
-    matrix = np.asarray(covariance, dtype=float)
+    try:
+        matrix = np.asarray(covariance, dtype=float)
+    except ValueError as error:
+        raise NotANumber(f"A covariance matrix must be a table of numbers: {error}") from None
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"A covariance matrix must be square, not of shape {matrix.shape}")
     if not np.isfinite(matrix).all() or (matrix.diagonal() < 0).any():

@@ -17,12 +17,12 @@ Integers: TypeAlias = NDArray[np.int64]
 
 def is_uncertain(number: Number) -> bool:
     """Whether it carries a first-order uncertainty, even one of zero."""
-    return hasattr(type(number), "df")
+    return hasattr(type(number), "df") and not isinstance(number, np.ndarray)
 
 
 def is_plain(number: Number) -> bool:
     """Whether it carries nothing but its value: no uncertainty, derivatives or trials."""
-    return not hasattr(number, "_elementary")
+    return not hasattr(number, "_elementary") or isinstance(number, np.ndarray)
 
 
 def is_complex(number: Number) -> bool:

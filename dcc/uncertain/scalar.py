@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from dcc.errors import NotDeclared
 from dcc.named_tuples import (
     ComponentOfUncertainty,
     CorrelationMatrix,
@@ -217,7 +218,7 @@ for _name, _function in METHODS.items():
 
 
 def _is_array(number: object) -> bool:
-    return hasattr(number, "linear")
+    return hasattr(number, "linear") and not isinstance(number, np.ndarray)
 
 
 def _component(y: UncertainReal, x: UncertainReal) -> float:
@@ -229,7 +230,7 @@ def _component(y: UncertainReal, x: UncertainReal) -> float:
 
 def _sensitivity(y: UncertainReal, x: UncertainReal) -> float:
     if x.source is None:
-        raise RuntimeError(f"{x!r} is neither an input nor declared with result()")
+        raise NotDeclared(f"{x!r} is neither an input nor declared with result()")
     return sensitivity(y.sensitivities, x.source)
 
 

@@ -67,7 +67,8 @@ def mag_squared(x: Any) -> Any:
     Args:
         x: A plain or uncertain number, real or complex, or an array.
     """
-    return x.real * x.real + x.imag * x.imag
+    real, imag = _parts(x)
+    return real * real + imag * imag
 
 
 def phase(z: Any) -> Any:
@@ -79,13 +80,15 @@ def phase(z: Any) -> Any:
     Raises:
         NoDerivative: `z` is an uncertain zero.
     """
-    if isinstance(z, str):
-        raise NotANumber(f"phase() needs a number, not {z!r}")
-    return (
-        cmath.phase(z)
-        if isinstance(z, int | float | complex)
-        else derivatives.atan2(z.imag, z.real)
-    )
+    real, imag = _parts(z)
+    return cmath.phase(z) if isinstance(z, int | float | complex) else derivatives.atan2(imag, real)
+
+
+def _parts(z: Any) -> tuple[Any, Any]:
+    try:
+        return z.real, z.imag
+    except AttributeError:
+        raise NotANumber(f"A number or an array is expected, not {z!r}") from None
 
 
 _ALIASES: dict[str, Function] = {

@@ -4,6 +4,7 @@ import importlib.metadata
 import inspect
 import math
 import operator
+import pickle
 import random
 import warnings
 
@@ -343,7 +344,15 @@ def test_each_distribution_has_gtcs_standard_uncertainty(name):
     [
         (lambda m: m.ureal("abc", 1), ValueError),
         (lambda m: m.ucomplex(1j, "abc"), ValueError),
+        (lambda m: m.ureal("nan", 1), ValueError),
+        (lambda m: m.ureal("1.5", "abc"), ValueError),
+        (lambda m: m.ucomplex(1j, ["a", "b", "c", "d"]), ValueError),
         (lambda m: m.phase("abc"), AttributeError),
+        (lambda m: m.mag_squared("abc"), AttributeError),
+        (lambda m: m.function.seq_to_complex([[1, -2], [2]]), ValueError),
+        (lambda m: m.function.sum(5), TypeError),
+        (lambda m: m.type_a.mean(5), TypeError),
+        (lambda m: m.reporting.u_component(z := 2 * m.ucomplex(1, 1), z.real), RuntimeError),
         (lambda m: m.function.mean(5), TypeError),
     ],
 )
@@ -360,3 +369,40 @@ def test_an_exact_step_has_no_component_and_a_plain_number_takes_no_label(m):
     assert m.reporting.u_component(3 * m.ureal(1, 0.1), 2 * m.constant(1)) == 0
     with pytest.warns(RuntimeWarning):
         assert m.result(3.0, "z") == 3.0
+
+
+@pytest.mark.parametrize("m", [GTC, dcc])
+def test_the_result_of_an_array_labels_its_elements(m):
+    for make in (m.ureal, m.ucomplex):
+        inputs = m.la.uarray([[make(x, 0.1) for x in row] for row in ((1, 2), (3, 4))])
+        for array in (inputs * inputs, inputs):
+            assert [z.label for z in m.result(array, "z").flat] == ["z[0]", "z[1]", "z[2]", "z[3]"]
+
+
+def test_an_array_of_inputs_takes_a_label_only_whole_and_only_once():
+    readings = dcc.ureal_array([1.0, 2.0], 0.1)
+    first = readings[0]
+    assert dcc.result(readings[::-1], "r")[0].label is None
+    assert (dcc.result(readings, "z")[1].label, first.label) == ("z[1]", "z[0]")
+    assert dcc.result(readings, "w")[1].label == "z[1]"
+
+
+@pytest.mark.parametrize("m", [GTC, dcc])
+def test_the_sensitivities_of_an_array_are_an_uncertain_array(m):
+    x = m.la.uarray([m.ureal(1, 0.1), m.ureal(2, 0.25)])
+    slopes, components = m.reporting.sensitivity(x * x, x), (x * x).u_component(x)
+    assert isinstance(slopes, type(x))
+    assert isinstance(components, type(x))
+    assert [list(slopes), list(slopes.x), list(slopes.u)] == [[2, 4], [2, 4], [0, 0]]
+    assert list(m.uncertainty(slopes * x)) == list(m.value(components)) == [0.2, 1.0]
+    assert list(x.u_component(m.la.uarray([2 * m.constant(1)] * 2))) == [0, 0]
+
+
+def test_the_sensitivities_of_an_array_are_still_a_numpy_array():
+    x, z = dcc.ureal_array([1.0, 2.0], 0.1), dcc.ucomplex(1j, 0.1)
+    slopes = (x * x).sensitivity(x)
+    assert isinstance(slopes, np.ndarray)
+    assert (repr(slopes), type(slopes.sum())) == ("array([2., 4.])", np.float64)
+    for plain in (2 * slopes, dcc.sqrt(slopes), pickle.loads(pickle.dumps(slopes))):
+        assert (type(plain), plain.dtype) == (np.ndarray, float)
+    assert (x * z).sensitivity(z).ii.tolist() == [1, 2]

@@ -21,6 +21,13 @@ def test_a_complex_value_as_text_keeps_every_digit():
     z = dcc.ucomplex("1.00000000000000000003 - 2e0j", 1e-21)
     assert float((z.real - 1).x) == pytest.approx(3e-20, rel=1e-6, abs=0)
     assert z.imag.x == -2
+    assert dcc.ucomplex("1+2j", "1e-21").u == (1e-21, 1e-21)
+
+
+@pytest.mark.parametrize("text", ["(1-2j)", "2j", "-j", "1.5", "1e-3-2E+2J"])
+@new_workspace()
+def test_complex_text_is_read_as_python_reads_it(text):
+    assert complex(dcc.ucomplex(text, 0.1).x) == complex(text)
 
 
 @pytest.mark.parametrize("text", ["volts", "1,5+2j", "1+2", ""])

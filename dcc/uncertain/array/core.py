@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from dcc.uncertain import derivatives
 from dcc.uncertain.accessors import result
 from dcc.uncertain.array import display, elementwise, products, reductions, statistics, transfer
-from dcc.uncertain.array.blocks import as_intermediates
+from dcc.uncertain.array.blocks import as_intermediates, label_elements
 from dcc.uncertain.array.dispatch import call_function, call_ufunc
 from dcc.uncertain.array.formulas import Comparisons, as_method
 from dcc.uncertain.array.linear import Linear, assigned
@@ -174,10 +174,13 @@ class UncertainArray(Operators, Comparisons):
         Args:
             x: An input or an intermediate result, or an array of them to match the elements.
 
+        Returns:
+            Plain numbers, in an array that is both NumPy's and an `UncertainArray`.
+
         Raises:
             RuntimeError: `x` is neither an input nor declared with `result`.
         """
-        return statistics.between(statistics.sensitivity, self.linear, lift(x))
+        return _plain(statistics.between(statistics.sensitivity, self.linear, lift(x)))
 
     def u_component(self, x: Any) -> Numbers:
         """Return each element's signed component of uncertainty due to `x`.
@@ -185,10 +188,13 @@ class UncertainArray(Operators, Comparisons):
         Args:
             x: An input or an intermediate result, or an array of them to match the elements.
 
+        Returns:
+            Plain numbers, in an array that is both NumPy's and an `UncertainArray`.
+
         Raises:
             RuntimeError: `x` is neither an input nor declared with `result`.
         """
-        return statistics.between(statistics.component, self.linear, lift(x))
+        return _plain(statistics.between(statistics.component, self.linear, lift(x)))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -370,6 +376,8 @@ class UncertainArray(Operators, Comparisons):
                 raise ValueError(f"There are {labels.size} labels for {self.size} elements.")
             return UncertainArray(lift(list(map(result, self.flat, labels))).reshaped(self.shape))
         if np.all(sum(np.abs(term.coefficient) for term in self.linear.identities)):
+            if label is not None:
+                label_elements(self.linear, label)
             return UncertainArray(self, self.label if self.label is not None else label)
         return UncertainArray(as_intermediates(self.linear, label), label)
 
@@ -444,6 +452,43 @@ class UncertainArray(Operators, Comparisons):
 
     def _repr_html_(self) -> str:
         return display.as_html(self.linear, self.label)
+
+
+class _PlainArray(np.ndarray, UncertainArray):  # type: ignore[misc]
+    """Sensitivities, which are an `UncertainArray` in GTC and were a NumPy array in 0.1.0.
+
+    It is NumPy's wherever the two differ, and what is computed from it is NumPy's alone.
+    """
+
+    __pandas_priority__ = _repr_html_ = None  # type: ignore[assignment]
+
+    @property
+    def x(self) -> Numbers:
+        return self.view(np.recarray if self.dtype.names else np.ndarray)
+
+    @property
+    def _linear(self) -> Linear:  # type: ignore[override]
+        return lift(self.x)
+
+    def _elementary(self, function: Elementary, arguments: Sequence[Any]) -> Any:
+        return function(*(self.x if each is self else each for each in arguments))
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return np.asarray(array)[()] if return_scalar or not array.ndim else np.asarray(array)
+
+    def __reduce__(self) -> Any:
+        return self.x.__reduce__()
+
+    def __repr__(self) -> str:
+        return repr(self.x)
+
+
+class _PlainRecords(_PlainArray, np.recarray):  # type: ignore[misc]
+    """The same where either number is complex, with the fields rr, ri, ir and ii."""
+
+
+def _plain(values: Numbers) -> Numbers:
+    return values.view(_PlainRecords if values.dtype.names else _PlainArray)
 
 
 def _unpickle(real: Any, imag: Any, definitions: Definitions) -> UncertainArray:

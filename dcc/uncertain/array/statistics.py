@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from dcc.errors import NotDeclared
 from dcc.uncertain.array import jacobian, pieces, sparse
 from dcc.uncertain.array.basis import Columns, united
 from dcc.uncertain.array.jacobian import ONE, Terms, spread
@@ -195,7 +196,7 @@ def sensitivity(y: Linear, x: Linear) -> Floats:
     inputs = jacobian.written_out(x.identities, x.x.size)
     known = sparse.widths(inputs.as_matrix()) == 1
     if not known.all() and jacobian.masked(x.terms, 1.0 * ~known):
-        raise RuntimeError("A sensitivity is to an input, or to a result declared with result()")
+        raise NotDeclared("A sensitivity is to an input, or to a result declared with result()")
     result = np.zeros(y.x.size)
     if not known.any():
         return result.reshape(shape)
@@ -211,7 +212,9 @@ def sensitivity(y: Linear, x: Linear) -> Floats:
 
 
 def component(y: Linear, x: Linear) -> Floats:
-    return sensitivity(y, x) * standard_uncertainty(x)
+    """What has no uncertainty has no component, whether or not it is declared."""
+    u = standard_uncertainty(x)
+    return (sensitivity(y, x) if u.any() else np.zeros(y.x.shape)) * u
 
 
 def _by_identity(several: list[Columns]) -> list[Integers]:
