@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dcc import student
 from dcc.uncertain.kinds import Floats
 
 DEFAULT_COVERAGE = 0.9545
@@ -17,18 +18,30 @@ def coverage_factor(dof: ArrayLike, probability: float = DEFAULT_COVERAGE) -> Fl
     normal = np.isinf(dofs) & (probability == DEFAULT_COVERAGE)
     if normal.all():
         return np.full(dofs.shape, 2.0)
-    from scipy.special import stdtrit
-
     distinct, where = np.unique(dofs, return_inverse=True)
-    k = stdtrit(distinct, (1 + probability) / 2)[where].reshape(dofs.shape)
-    return np.where(normal, 2.0, k)
+    if _are_few(distinct) and 0.6 <= probability <= 0.999:
+        k = np.array([student.factor(probability, each) for each in distinct.tolist()])
+    else:
+        from scipy.special import stdtrit
+
+        k = stdtrit(distinct, (1 + probability) / 2)
+    return np.where(normal, 2.0, k[where].reshape(dofs.shape))
 
 
 def coverage_probability(dof: ArrayLike, k: ArrayLike) -> Floats:
     """The inverse of `coverage_factor`."""
+    dofs, ks = np.broadcast_arrays(np.asarray(dof, dtype=float), np.asarray(k, dtype=float))
+    if _are_few(dofs) and (ks >= 0).all():
+        found = map(student.within, ks.ravel().tolist(), dofs.ravel().tolist())
+        return np.reshape(list(found), ks.shape)
     from scipy.special import stdtr
 
-    return np.asarray(2 * stdtr(np.asarray(dof, dtype=float), np.asarray(k, dtype=float)) - 1)
+    return np.asarray(2 * stdtr(dofs, ks) - 1)
+
+
+def _are_few(dofs: Floats) -> bool:
+    """Whether they are sooner worked out one by one than SciPy is imported."""
+    return dofs.size <= 100 and bool((dofs >= 1).all())
 
 
 def region_factor(dof: ArrayLike, probability: float = DEFAULT_REGION_COVERAGE) -> Floats:

@@ -4,10 +4,10 @@ import codecs
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from html import escape
 from itertools import chain
 from pathlib import PurePath
 from typing import IO, Literal
-from xml.sax.saxutils import escape
 
 import numpy as np
 from numpy.typing import NDArray
@@ -128,7 +128,7 @@ def _write_text(stream: IO[bytes], columns: Mapping[str, Cells], delimiter: str)
 def _xlsx_text(text: str) -> str:
     if not text:
         return "<c/>"
-    safe = escape(_NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
+    safe = escape(_NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text), quote=False)
     return f'<c t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'
 
 
