@@ -154,14 +154,18 @@ def the_way_of_writing_changes_nothing(chain):
 
 
 def more_uncertainty_never_lowers_u(chain):
-    job = deepcopy(chain.whole)
+    job, before = deepcopy(chain.whole), chain.results
+    # Further readings have the scatter of the residuals, which other weights may make smaller.
+    job.model = {name: line.replace("readings=2", "readings=0") for name, line in job.model.items()}
+    if job.model != chain.whole.model:
+        before = job.evaluated()
     for own in job.measured.values():
         # Readings that scatter more have another mean too.
         if not own.form.startswith("readings") and chain.draw.random() < 0.2:
             own.u *= 3
     for key, result in job.evaluated().items():
         after = _points(result)
-        for at, b in _points(chain.results[key]).items():
+        for at, b in _points(before[key]).items():
             # Other weights move a curve, and with it the sensitivities.
             least = b.u * (1 - (0.01 if job.fits else _CLOSE)) - _noise(b)
             assert after[at].u >= least, ("lower u", key, after[at].u, b.u)
