@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -224,7 +223,7 @@ class Lab(Context):
         """Return every entry of the registry's log, oldest first."""
         return list(self.registry.log)
 
-    @cached_property
+    @property
     def loader(self) -> Loader:
         from chain.jobs.citing.loader import Loader
 

@@ -21,7 +21,7 @@ from chain.importing.reading import Examined
 from chain.importing.registering import register
 from chain.issuing.output import FileFormat, as_pdf, export_remedy, write_after_commit
 from chain.issuing.preparing import Prepared
-from chain.procedures.catalogue import keep
+from chain.procedures.catalogue import check_unchanged, keep
 from chain.quality.records import TechnicalRecord, software, store_record
 from chain.registry import Held, Registry, RegistryError
 from chain.registry.loading import check_usable
@@ -161,16 +161,19 @@ def output_folder(folder: Path) -> Iterator[None]:
                 folder.rmdir()
 
 
-def check_records(registry: Registry, records: Sequence[CertificateRecord], force: bool) -> None:
-    _check_citations(registry, records, force)
-    _warn_of_details(records[0].details)
+def check_records(registry: Registry, prepared: Prepared, force: bool) -> None:
+    """What would keep them from being issued, so that a draft or a review shows it too."""
+    _check_citations(registry, prepared.records, force)
+    if prepared.job and prepared.job.procedure:
+        check_unchanged(registry, prepared.job.procedure)
+    _warn_of_details(prepared.records[0].details)
 
 
 def sign_and_register(
     lab: Context, prepared: Prepared, paths: Sequence[Path | None], options: IssueOptions
 ) -> list[Issued]:
     records = prepared.records
-    check_records(lab.registry, records, options.force)
+    check_records(lab.registry, prepared, options.force)
     signer, verdict = (None, None) if options.draft else checked_signer(lab)
     originals, contents = [], []
     for count, record in enumerate(records, 1):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from chain.jobs.page_checks import check_evaluated_pages
 from chain.jobs.parts import divided, has_parts, kept_by_part, naming_part, varying
 from chain.jobs.sections.table import JobTable
 from chain.jobs.sections.values import loses_digits
+from chain.procedures.catalogue import change_in
+from chain.procedures.procedure import Procedure
 from dcc.certificate import Result
 from dcc.certificate.floor import ReuseIdentities
 from dcc.errors import IdentityConflict, warn
@@ -36,6 +39,9 @@ from dcc.uncertain.kinds import estimate
 from dcc.uncertain.scalar import Scalar
 from dcc.wording import listed
 from dcc.workspace import Workspace
+
+if TYPE_CHECKING:
+    from chain.registry import Registry
 
 # Rounding to a float may move a result by this part of its uncertainty, and no more.
 _ROUNDING_ALLOWED = 1e-4
@@ -87,10 +93,12 @@ def evaluate(
         >>> y.key, y.number.x, round(y.number.u, 6)
         ('y', 3.0, 0.5)
     """
-    if job.cites or job.has_lasting or job.has_scope:
+    if job.uses_laboratory:
         from chain.context import Context
         from chain.jobs.citing.loader import Loader
 
+        if job.procedure and isinstance(lab, Context | None):
+            _warn_if_changed(job.procedure, lab.registry if lab else None)
         if isinstance(lab, Context):
             # Link with the caller's numbers, unless they would add a correlation or a label.
             run = partial(evaluate, job, method=method, progress=progress, keep=keep, by=by)
@@ -103,6 +111,11 @@ def evaluate(
     table = table_of(job, by)
     progress("Evaluating the model")
     return evaluate_rows(job, table, lab, method, keep, by)
+
+
+def _warn_if_changed(procedure: Procedure, registry: "Registry | None") -> None:
+    if clause := change_in(procedure, registry):
+        warn(f"{procedure.source}: {clause}", "give it a new version before you issue")
 
 
 def table_of(job: Job, by: str | None = None) -> JobTable | None:
@@ -190,7 +203,7 @@ def _evaluated(inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
         inputs.table.check_key({output.quantity.axis for output in model.results.values()})
     run = partial(run_like, extended(1) if inputs.precise else 1.0, model)
     nodes = Nodes(job, model, numbers, run)
-    checker = StepChecker(inputs.table, nodes if len(job.lines) > _LONG_MODEL else None)
+    checker = StepChecker(job, inputs.table, nodes if len(job.lines) > _LONG_MODEL else None)
     has_derivatives = True
     try:
         with error_context(job.path):
@@ -198,7 +211,7 @@ def _evaluated(inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
     except JobError:
         if method != "monte-carlo":
             raise
-        has_derivatives, checker = False, StepChecker(inputs.table)
+        has_derivatives, checker = False, StepChecker(job, inputs.table)
         with error_context(job.path):
             values = run({name: estimate(number) for name, number in numbers.items()}, checker)
     results = []

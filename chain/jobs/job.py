@@ -227,9 +227,10 @@ class Job(Section):
         return {name for name, given in self.inputs.items() if getattr(given, "resolution", None)}
 
     @property
-    def has_lasting(self) -> bool:
-        """Whether an input is a lasting influence, whose identity is its laboratory's."""
-        return any(getattr(given, "lasting", False) for given in self.inputs.values())
+    def uses_laboratory(self) -> bool:
+        """Whether it cites, or has a procedure, a scope or a lasting influence."""
+        lasts = any(getattr(given, "lasting", False) for given in self.inputs.values())
+        return self.cites or self.has_scope or lasts or self.procedure is not None
 
     def _places(self, name: str) -> list[str]:
         if not isinstance(given := self.inputs[name], Cited):

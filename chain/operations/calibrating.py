@@ -133,8 +133,9 @@ def preview(
         if work.kind == "calibration":
             options = IssueOptions(draft=True, force=entries.force, progress=progress)
             options = replace(options, calibrated_by=work.owner)
-            drafts = prepare_job(lab, job, options, **_splitting(entries)).records
-            check_records(lab.registry, drafts, entries.force)
+            prepared = prepare_job(lab, job, options, **_splitting(entries))
+            check_records(lab.registry, prepared, entries.force)
+            drafts = prepared.records
         if serials := entries.instruments:
             job = _job_of_one(entries, instrument if instrument in serials else serials[0])
         loader = Loader(lab.registry, entries.force, laboratory=lab.name)

@@ -24,7 +24,6 @@ from chain.issuing.preparing import Prepared
 from chain.issuing.signing import Issued, IssueOptions
 from chain.jobs import Job, JobError, load_job
 from chain.operations.reproducing import differences, job_of
-from chain.procedures.catalogue import keep
 from chain.quality.people import NotAllowed, Person, Role
 from chain.quality.records import JobFiles
 from chain.quality.reviews import Review, drafts_of, find_review, next_number
@@ -61,9 +60,7 @@ def submit(lab: Context, job: Job | Request | Location, force: bool, **splitting
         if (kept := prepared.files) is None:
             raise JobError("Only a job that was loaded from files or from bytes can be reviewed.")
         check_first_time(registry, prepared)
-        signing.check_records(registry, prepared.records, force)
-        if job.procedure:
-            keep(registry, job.procedure, dry_run=True)
+        signing.check_records(registry, prepared, force)
         paths = None if job.in_memory else _paths(job, kept)
         return _held(registry, prepared.records, kept, paths, {"force": force, **splitting})
 

@@ -123,18 +123,20 @@ def change_in(procedure: Procedure, registry: "Registry | None") -> str | None:
     return None
 
 
-def keep(
-    registry: "Registry", procedure: Procedure, used_by: str | None = None, *, dry_run: bool = False
-) -> bool:
+def check_unchanged(registry: "Registry", procedure: Procedure) -> None:
+    if clause := change_in(procedure, registry):
+        raise ProcedureError(f"{procedure.source}: {clause}; give it a new version.")
+
+
+def keep(registry: "Registry", procedure: Procedure, used_by: str | None = None) -> bool:
     """Log a procedure, or its first use by a certificate. Gives whether that was new."""
     with registry.writing():
-        if clause := change_in(procedure, registry):
-            raise ProcedureError(f"{procedure.source}: {clause}; give it a new version.")
+        check_unchanged(registry, procedure)
         entries = registry.entries("procedure", procedure.name)
         same = [e.facts for e in entries if str(e.facts["version"]) == str(procedure.version)]
         is_held = bool(same) and same[-1]["digest"] == procedure.digest
         is_used = any("used_by" in facts for facts in same)
-        if dry_run or (is_held and (used_by is None or is_used)):
+        if is_held and (used_by is None or is_used):
             return False
         registry.enter(
             "procedure",

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias
+from weakref import WeakValueDictionary
 
 from chain.registry.database import Database, RegistryError, damaged
 from chain.registry.log import Files, object_in
@@ -160,23 +161,28 @@ class Certificates:
         self._database = database
         self._files = files
         self._recent: dict[tuple[str, str], CertificateRecord] = {}
+        self._in_use = WeakValueDictionary[tuple[str, str], "CertificateRecord"]()
 
     def read(
         self, file: str, id: str, known: "CertificateRecord | None" = None
     ) -> "CertificateRecord":
-        """The last few records are kept. `known` is the record of a file that was just read."""
+        """A record is parsed again only if it is neither recent nor still in use.
+
+        `known` is the record of a file that was just read.
+        """
         from archive_format.document import read_certificate
 
-        record = self._recent.pop((file, id), known)
+        record = self._recent.pop((file, id), None) or self._in_use.get((file, id), known)
         if record is None:
             record = read_certificate(self._files[file], id, quiet=True, name=id, held=True)
-        self._recent[file, id] = record
+        self._recent[file, id] = self._in_use[file, id] = record
         if len(self._recent) > _RECORDS_KEPT:
             del self._recent[next(iter(self._recent))]
         return record
 
     def forget_records(self) -> None:
         self._recent.clear()
+        self._in_use.clear()
 
     def _where(self, condition: str, *values: object) -> list[Held]:
         sql = f"SELECT * FROM certificates WHERE {condition} ORDER BY number"

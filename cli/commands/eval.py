@@ -92,7 +92,7 @@ def command(
     from chain.views.evaluation_json import outcome_json
 
     job = load_job(job_file, lab=optional_lab)
-    lab = open_lab() if job.cites else optional_lab() if job.has_lasting or job.has_scope else None
+    lab = open_lab() if job.cites else optional_lab() if job.uses_laboratory else None
     with progress() as stage:
         evaluation = evaluate(job, lab, method=method, progress=stage, by=by)
         outcome = by_method(evaluation, method, stage, **options)

@@ -127,9 +127,11 @@ def sizes_of(y: UncertainReal) -> list[Component]:
 
 def _bounded(component: Component) -> Bounded | None:
     size, dof, _, known = component
+    if known.distribution in (None, "normal"):
+        return None
     blur = 1 / math.sqrt(2 * dof)
     try:
-        name = distribution_name(known.distribution or "normal")
+        name = distribution_name(known.distribution)
     except ValueError:
         return None
     # Rounded, so that the like points of a table share one convolution.

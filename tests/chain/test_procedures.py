@@ -188,9 +188,11 @@ def test_a_version_never_changes_once_it_is_used(lab, tmp_path):
     for command in (
         ["procedure", "add", "resistor.toml"],
         ["issue", job(lab, id="R-3"), "-oR3.xml"],
+        ["issue", job(lab, id="R-3"), "-oR3.xml", "--draft"],
     ):
         assert "changed since the certificate R-1 used it" in lab.refuses(*command)
     assert not (tmp_path / "R3.xml").exists()
+    assert "changed since the certificate R-1 used it" in lab.run("eval", job(lab)).err
 
 
 @pytest.mark.parametrize(

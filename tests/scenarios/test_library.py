@@ -168,7 +168,9 @@ def test_the_gauges_zero_point_is_found_in_any_row_and_is_needed(lab, tmp_path):
             return evaluate(load_job(with_rows(rows)), opened).results[-1].number
 
     assert error(rows[::-1]).u[::-1] == pytest.approx(error(rows).u, rel=1e-12)
-    assert "zero.resolution" in lab.refuses("eval", with_rows(rows[1:]))
+    refusal = " ".join(lab.refuses("eval", with_rows(rows[1:])).split())
+    assert "no row meets the condition of where(abs(p) <" in refusal
+    assert refusal.endswith("One row must be the zero point.")
 
 
 @needs_cases

@@ -1,8 +1,10 @@
 """The held certificates that a job or a program draws on."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
+from archive_format.records import CertificateRecord
 from chain.jobs.citing.assumptions import with_assumptions
 from chain.jobs.citing.coverage import warn_of_gained_dof
 from chain.jobs.citing.selection import select_by_keywords
@@ -10,6 +12,7 @@ from chain.jobs.citing.source import CitedCertificate
 from chain.registry import Held, Registry
 from chain.registry.loading import check_usable, chosen, load
 from dcc.certificate import Result
+from dcc.errors import DccError
 from dcc.uncertain.kinds import Number
 
 
@@ -23,9 +26,14 @@ class Loader:
     """Whether to refuse influences of which the workspace knows more than the registry."""
     laboratory: str | None = None
     """Its name, from which the identities of its lasting influences are derived."""
+    _records: dict[str, CertificateRecord] = field(default_factory=dict, init=False, compare=False)
+    """Kept in use, so that a job parses each certificate once, however many it cites."""
 
     def certificate(self, id: str, issuer: str | None = None) -> Held:
-        return self.registry.certificates.find(id, issuer)
+        held = self.registry.certificates.find(id, issuer)
+        with suppress(DccError):  # One that cannot be read is refused where it is used.
+            self._records[held.file] = held.record
+        return held
 
     def results(self, id: str, issuer: str | None = None) -> dict[str, Result]:
         held = self.certificate(id, issuer)

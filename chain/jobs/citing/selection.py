@@ -59,7 +59,8 @@ class Selection(Section):
         None, description="The first and the last index of the part of a list to use."
     )
     correlation: Annotated[Real, Field(ge=0, le=1)] | None = Field(
-        None, description="Assumed between any two points of a plain certificate; by default 0."
+        None,
+        description="Between points of a plain DCC or paper certificate; by default 0.",
     )
     U: Name | None = Field(None, description="The key of a result that holds this one's U.")
     U_relative: Name | None = Field(None, description="The same, for U relative to the value.")

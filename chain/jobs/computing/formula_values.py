@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from chain.jobs.computing.steps import StepChecker
 from chain.jobs.errors import JobError, error_context
 from chain.jobs.inputs.real import WithUncertainty
 from chain.jobs.job import Job
@@ -15,10 +16,11 @@ from dcc.errors import ModelError
 from dcc.model.expression import Expression
 from dcc.model.formulas import LINE, Formula, as_formula
 from dcc.model.outputs import OutputSpec
-from dcc.model.program import Model
+from dcc.model.program import Model, Step
 from dcc.model.quantity import Axis, Quantity
 from dcc.uncertain.kinds import Floats, Number, estimate
 from dcc.units import ONE, Unit, parse_unit
+from dcc.workspace import quiet
 
 
 class Inputs(Protocol):
@@ -74,10 +76,23 @@ def _value_of(inputs: Inputs, owner: str, line: Expression, wanted: OutputSpec) 
     estimates = {name: estimate(number) for name, number in numbers.items()}
     with as_formula():
         value = model.run(estimates, precise=inputs.precise).get(key)
+        if isinstance(value, np.ndarray | float) and not np.isfinite(value).all():
+            _name_faulty_line(inputs, model, estimates)
     value = np.array(value, float) if isinstance(value, tuple) else estimate(value)
     if value is None or np.iscomplexobj(value) or hasattr(value, "_mpc_"):
         raise JobError("its formula must give a real number")
     return Sized(value, model.results[key].quantity.axis)
+
+
+def _name_faulty_line(inputs: Inputs, model: Model, estimates: Mapping[str, Number]) -> None:
+    """Where a formula has no finite value only because a line of the model has none."""
+    checker = StepChecker(inputs.job, inputs.table)
+
+    def apply(step: Step, arguments: Sequence[Number]) -> Number:
+        return step.function(*arguments) if LINE in step.line else checker(step, arguments)
+
+    with error_context(inputs.job.path), quiet():
+        model.run(estimates, apply, precise=inputs.precise)
 
 
 def _checked(inputs: Inputs, sized: Sized, is_size: bool) -> Sized:

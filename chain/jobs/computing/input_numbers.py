@@ -207,7 +207,7 @@ class InputNumbers:
         if at_estimates:
             numbers = {name: estimate(number) for name, number in numbers.items()}
         with error_context(self.job.path):
-            values = model.run(numbers, StepChecker(self.table), precise=self.precise)
+            values = model.run(numbers, StepChecker(self.job, self.table), precise=self.precise)
         return {key: (value, model.results[key].quantity) for key, value in values.items()}
 
     def whole_model(self) -> tuple[Model, dict[str, Number]]:

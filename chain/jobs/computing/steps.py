@@ -8,6 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from chain.jobs.computing.nodes import MeasuredLine, Nodes
+from chain.jobs.job import Job
 from chain.jobs.sections.table import JobTable
 from dcc.model import ModelError
 from dcc.model.program import Step, Watch
@@ -33,10 +34,13 @@ class StepChecker:
     `nodes` of a long model give it instead.
     """
 
-    def __init__(self, table: JobTable | None, nodes: Nodes | None = None) -> None:
+    def __init__(self, job: Job, table: JobTable | None, nodes: Nodes | None = None) -> None:
+        self._about = job.procedure and job.procedure.description
         self._table = table
         self._nodes = nodes
         self._cancellations: list[tuple[float, Number]] = []
+        self._unmet: dict[int, str] = {}
+        """For each slot that rests on a `where` whose condition no row meets, its text."""
 
     def roundings(self) -> list[tuple[float, float]]:
         """For the largest sums that all but cancelled: their operands' rounding, and their u."""
@@ -44,6 +48,7 @@ class StepChecker:
         return [(math.ulp(size), float(np.max(number.u))) for size, number in largest]
 
     def __call__(self, step: Step, arguments: Sequence[Number]) -> Number:
+        self._check_selection(step, arguments)
         number = step.function(*arguments)
         if isinstance(step.function, Watch):
             step.function.check(number)
@@ -63,6 +68,20 @@ class StepChecker:
                 self._require(u, axis, "uncertainty, as a function has no derivative there")
             return number if axis else _marked(number, step, self._nodes)
         return number
+
+    def _check_selection(self, step: Step, arguments: Sequence[Number]) -> None:
+        """A model picks rows, such as the zero point, by `where`, and divides by their number."""
+        if step.name == "where" and np.ndim(margin := estimate(arguments[0])):
+            if np.all(margin <= 0) and not np.any(step.function(margin, 1.0, 0.0)):
+                self._unmet[step.slot] = step.text
+        elif self._unmet and (texts := [*filter(None, map(self._unmet.get, step.arguments))]):
+            self._unmet[step.slot] = texts[-1]
+            is_divisor = step.name == "divide" and step.arguments[1] in self._unmet
+            if is_divisor and not np.any(estimate(arguments[1])):
+                raise ModelError(
+                    f"no row meets the condition of {texts[-1]}, so {step.text} divides by zero"
+                    + (f". The procedure says: {self._about}" if self._about else "")
+                )
 
     def _require(self, value: Number, axis: Axis | None, what: str) -> None:
         finite = np.isfinite(value if axis else complex(value))

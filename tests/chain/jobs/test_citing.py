@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 
+import archive_format.document
 import chain
 import dcc
 from chain.jobs import evaluate, load_job
@@ -210,6 +211,24 @@ def test_a_programs_assumptions_are_stated_on_its_certificate(tmp_path):
         record = lab.certificate("A-1").record
     assert [cited.id for cited in record.citations] == ["K-1"]
     assert 0.5 in [assumption.correlation for assumption in record.assumptions]
+
+
+def test_each_cited_certificate_is_parsed_once(tmp_path, monkeypatch):
+    own, sensors = Laboratory(tmp_path, "A"), [f"S{n}" for n in range(20)]
+    (tmp_path / "rows.csv").write_text("sensor,g\n" + "".join(f"{name},2\n" for name in sensors))
+    rows = '[table]\nfile = "rows.csv"\nkey = "sensor"\n[inputs]\n'
+    batch = own.job("B", rows + 'g = { column = "g", u = 0.1 }\n[model]\na = "g"\nb = "2 * g"')
+    own.run("issue", batch, "--each", "-o", tmp_path / "out")
+    cited = (f'{n} = {{ certificate = "B", result = "{n}", match = "sensor" }}\n' for n in "ab")
+    job = own.job("C", rows + "".join(cited) + '[model]\ny = "a + b"')
+    parsed, read = [], archive_format.document.read_certificate
+    monkeypatch.setattr(
+        "archive_format.document.read_certificate",
+        lambda data, id, **options: parsed.append(id) or read(data, id, **options),
+    )
+    with own.open() as opened:
+        opened.issue(job)
+    assert sorted(id for id in parsed if id != "C") == sorted(f"B-{name}" for name in sensors)
 
 
 def test_match_takes_each_rows_entry_of_a_batch(tmp_path):

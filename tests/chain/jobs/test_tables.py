@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from chain.jobs import JobError, evaluate, load_job
 from dcc.errors import DccError
 from tests.job_files import evaluated, numbers
 from tests.laboratories import run
@@ -248,3 +249,20 @@ def test_a_budget_says_how_its_labels_count_points(tmp_path):
     job = 'table.file = "data.csv"\ninputs.x = { column = "x", u_column = "u" }\nmodel.y = "2 * x"'
     done = written(tmp_path, job, "x,u\n1,0.1\n2,0.2\n", name="out.xlsx")
     assert "so x[1] is point 2." in done.out
+
+
+def test_a_model_that_picks_the_zero_row_says_when_there_is_none():
+    text = b"""
+    table.file = "t.csv"
+    inputs.p = { column = "p" }
+    inputs.x = { column = "x", u = 0.1 }
+    model.is_zero = "where(abs(p) <= 0, 1, 0)"
+    model.y = "x - sum(is_zero * x) / sum(is_zero)"
+    """
+
+    def zeroed(rows):
+        return evaluate(load_job("j.toml", {"j.toml": text, "t.csv": rows})).results[0].number
+
+    assert zeroed(b"p,x\n0,1\n2,4\n").x.tolist() == [0, 3]
+    with pytest.raises(JobError, match=r"y: no row meets the condition of where\(abs\(p\) <= 0"):
+        zeroed(b"p,x\n1,1\n2,4\n")
