@@ -95,7 +95,7 @@ from dcc.uncertain.ufuncs import hypot, mag_squared, magnitude, phase, pow
 
 fn, la, rp, ta, tb = function, linear_algebra, reporting, type_a, type_b
 
-version = "0.1.0"
+version = "0.2.0"
 copyright = "Copyright the dcc-chain contributors"
 
 EPSILON = math.ulp(1.0)
