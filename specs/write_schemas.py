@@ -42,7 +42,7 @@ PATTERNS = {
     "Version": rf"{MAJOR}\.[0-9]+(-required)?",
     "FloatVector": rf"{BASE64}|([0-9]+\*)?[0-9eE.+\-\s]+",
     "DofVector": rf"{BASE64}|([0-9]+\*)?[0-9eE.+\-\sinfa]+",
-    "IntegerVector": rf"{BASE64}|([0-9]+\*)?[0-9\-\s]+|[0-9]+\.\.[0-9]+",
+    "IntegerVector": rf"{BASE64}|([0-9]+\*)?[0-9\-\s]+|-?[0-9]+\.\.-?[0-9]+",
     "Numerals": r"[0-9eE.+\-\sNa]+",
     "Words": None,
     "Cells": None,

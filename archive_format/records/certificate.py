@@ -153,8 +153,9 @@ class ResultRecord(CheckedRecord):
                 raise ValueError(f"{name} has {len(entries)} entries for {count} values")
         if self.U_floors is not None and not (len(self.U_floors) and (self.U_floors >= 0).all()):
             raise ValueError("a floor is negative")
-        if self.accredited is not None and len(self.accredited) != count:
-            raise ValueError(f"accredited has not one entry for each of {count} values")
+        marks = self.accredited
+        if marks is not None and (len(marks) != count or not {*marks.tolist()} <= {0, 1}):
+            raise ValueError(f"accredited has not a 0 or a 1 for each of {count} values")
         if self.k is not None and not (len(self.k) and (self.k >= 1).all()):
             raise ValueError("k is below 1")
         if self.decimals is not None and not (len(self.decimals) and are_decimals(self.decimals)):
