@@ -52,7 +52,7 @@ def spreadsheet(
         *detail_pairs(details),
         *(("Rests on", f"{cited.id} of {cited.issuer}") for cited in record.citations),
         *(("Assumption", f"{each.id}, {each.result}: {each.text}") for each in record.assumptions),
-        *(("Statement", text) for text in details.statements),
+        *(("Remark", text) for text in details.statements),
         *_meanings(record.results),
         *((f"Fault in {r.key}", r.text) for r in getattr(record, "remarks", ()) if r.fatal),
         ("Note", "This copy is not signed. The certificate itself prevails."),

@@ -68,13 +68,14 @@ def _name(row: Row, own: Origin, words: Wording, label: str | None) -> Cell:
     """Its description, with its label and the certificate that it comes from beneath."""
     known, label = row.metadata, label and words.translated(label)
     name = words.translated(known.description) if known.description else label or words["unnamed"]
-    is_ours = known.description in words.sentences
     origin = known.origin.id if known.origin and known.origin != own else None
     # The laboratory's lasting influences come from no certificate.
     origin = None if origin and _NO_CERTIFICATE.match(origin) else origin
     if origin and label and not (known.description or known.type):
         name, origin, label = words.filled("from_certificate", id=origin), None, words.name(label)
-    aside = " · ".join(filter(None, [(label != name and not is_ours and label) or None, origin]))
+    is_ours = known.description in words.sentences
+    says_more = label and not is_ours and label.casefold() != name.casefold()
+    aside = " · ".join(filter(None, [label if says_more else None, origin]))
     name = words.filled("several", name=name, count=row.count) if row.count > 1 else name
     return [name, {"quiet": f"  {aside}"}] if aside else name
 

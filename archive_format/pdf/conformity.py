@@ -175,12 +175,15 @@ def _shared_limits(result: ResultRecord, kind: str, pages: Pages, words: Wording
     return line
 
 
-def _not_passed(result: ResultRecord, verdicts: Sequence[str]) -> str:
+def _not_passed(result: ResultRecord, verdicts: Sequence[str], words: Wording) -> str:
+    """A bare 3 could be taken for how many failed."""
     names = [
         point_name(result, at) for at, verdict in enumerate(verdicts) if verdict not in _PASSES
     ]
     shown = ", ".join(names[:_MOST_POINTS_NAMED]) + ", …" * (len(names) > _MOST_POINTS_NAMED)
-    return shown if len(verdicts) > 1 else ""
+    if not (names and len(verdicts) > 1):
+        return ""
+    return shown if result.rows else f"{words['point']} {shown}"
 
 
 def _of_lists(results: Sequence[ResultRecord], pages: Pages, words: Wording) -> Iterator[Block]:
@@ -199,7 +202,9 @@ def _of_lists(results: Sequence[ResultRecord], pages: Pages, words: Wording) -> 
                 columns.append(PageColumn(words[kind], cells))
         outcomes = [_outcome(verdicts, words) if verdicts else "" for _, verdicts in judged]
         columns.append(PageColumn(words["verdict"], outcomes))
-        columns.append(PageColumn(words["not_passed"], [_not_passed(*each) for each in judged]))
+        columns.append(
+            PageColumn(words["not_passed"], [_not_passed(*each, words) for each in judged])
+        )
         yield table(columns)
 
 

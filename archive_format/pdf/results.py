@@ -126,7 +126,7 @@ def _coverage_notes(results: Sequence[ResultRecord], words: Wording) -> Iterator
             shared.setdefault((k, p), []).append(title(result))
     equals = f"{NO_BREAK}={NO_BREAK}"
     for (k, p), names in shared.items():
-        line: Line = [f"{', '.join(names)}: "]
+        line: Line = [*words.line("coverage_of", name=", ".join(names)), " "]
         line += [*K, equals, *words.number(k), "; " if p else ""] if k else []
         line += [*P, equals, words.percent(p)] if p else []
         yield Text("note", [*line, "."])
@@ -158,8 +158,9 @@ def _notes(result: ResultRecord, words: Wording) -> Iterator[Text]:
     if result.U_floor:
         floor = f"{words.digits(short_numeral(result.U_floor))}{NO_BREAK}{symbol(result.unit)}"
         yield Text("note", words.line("floor", name=name, floor=floor.strip()))
-    elif result.U_floors is not None:
-        yield Text("note", words.line("floors", name=name))
+    elif result.U_floors is not None and result.U_floors.any():
+        phrase = "floors" if result.U_floors.all() else "floors_at_some"
+        yield Text("note", words.line(phrase, name=name))
 
 
 def result_blocks(

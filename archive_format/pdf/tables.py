@@ -134,7 +134,7 @@ class ResultTable:
             r = stated.correlation[:end]
             parts["value"].append(number_column([{"italic": "r"}], r, "", words))
         if stated.k:
-            k = stated.k[:end] if len(stated.k) > 1 else stated.k * end
+            k = _to_two_places(stated.k[:end]) if len(stated.k) > 1 else stated.k * end
             parts["k"] = [number_column(K, k, "", words)]
         if len(stated.coverage) > 1:
             cells = list(map(words.percent, stated.coverage[:end]))
@@ -186,6 +186,13 @@ class ResultTable:
             columns += own
             before = result
         return PageTable(columns, self.title, groups=list(groups.values()))
+
+
+def _to_two_places(factors: Sequence[str]) -> list[str]:
+    """Among factors such as 1.97, a 2 is 2.00. No digit is dropped."""
+    if not any(re.fullmatch(r"\d+\.\d\d", k) for k in factors):
+        return list(factors)
+    return [f"{float(k):.2f}" if re.fullmatch(r"\d+(\.\d)?", k) else k for k in factors]
 
 
 def text_column(heading: str, cells: Sequence[str], words: Wording) -> PageColumn:

@@ -11,7 +11,8 @@ from chain.jobs import Job
 from chain.jobs.page_checks import declared_names
 from chain.registry.settings import Settings, SettingsError
 from dcc.certificate import Certificate, Details
-from dcc.certificate.pages import Pages, check_pages, own_key
+from dcc.certificate.page_checks import check_pages
+from dcc.certificate.pages import Pages, own_key
 
 PAGES = "pages"
 """The folder of a laboratory's own template and phrases."""

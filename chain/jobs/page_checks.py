@@ -2,7 +2,8 @@
 
 from chain.jobs.evaluation import Evaluation
 from chain.jobs.job import Job
-from dcc.certificate.pages import Pages, bare_heading, check_names, check_pages
+from dcc.certificate.page_checks import check_names, check_pages
+from dcc.certificate.pages import Pages, bare_heading
 
 
 def _pages_of(job: Job) -> Pages | None:

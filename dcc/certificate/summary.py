@@ -16,13 +16,14 @@ def detail_pairs(details: Details) -> Iterator[tuple[str, object]]:
     yield "Accreditation", details.laboratory.accreditation
     yield "Signatory", details.signatory
     yield "Customer", details.customer and details.customer.name
+    yield "Order number", details.order
     yield from (("Item", _item(item)) for item in details.items)
     yield "Received", details.received
     yield "Calibrated", " to ".join(map(str, days))
     yield "Issued", details.issued
     yield "Valid until", details.valid_until
     yield "Replaces", details.replaces and details.replaces.id
-    yield "Location", details.location
+    yield "Place", details.location
     yield "Method", details.method
     yield "Calibrated by", details.calibrated_by
     yield from procedure_pairs(details.procedure)

@@ -104,7 +104,7 @@ def test_chosen_columns_stand_in_their_order_with_titles_and_prefixes(lab):
     assert "1 100 mV 100 mV 3.1 µV 1.0 µV Pass 5.0 2 10 V 10 V 0.64 mV 0.10 mV Fail 5.0" in shown
     assert "2 100 MΩ 100 MΩ 1.2 kΩ 1.0 kΩ Pass" in shown
     assert (
-        "Error (DCV · As found) For each point in the attachment Pass: 1 of 2 Fail: 1 of 2 2"
+        "Error (DCV · As found) For each point in the attachment Pass: 1 of 2 Fail: 1 of 2 No. 2"
         in shown
     )
     assert "The attachment also states: Display." in shown

@@ -5,6 +5,7 @@ import math
 import openpyxl
 import pytest
 from lxml import etree
+from pypdf import PdfReader
 
 import chain
 import dcc
@@ -72,6 +73,18 @@ def test_each_point_is_raised_to_its_capability_or_marked(lab, tmp_path):
         *["yes"] * 3,
         "no",
     ]
+
+
+@pytest.mark.parametrize(
+    ("points", "claim"),
+    [([100, 1000], "point."), ([100, 200_000], "point that has one."), ([2e5, 3e5], None)],
+)
+def test_the_pages_claim_a_capability_only_where_there_is_one(lab, tmp_path, points, claim):
+    rows = "".join(f"{x},{x + 0.001}\n" for x in points)
+    (tmp_path / "points.csv").write_text(f"reference,reading\n{rows}")
+    lab.run("issue", lab.job("R", table()), "-o", tmp_path / "R.pdf")
+    shown = " ".join(PdfReader(tmp_path / "R.pdf").pages[1].extract_text().split())
+    assert f"capability at each {claim}" in shown if claim else "capability" not in shown
 
 
 def test_a_relative_error_gets_the_capability_as_a_part_of_its_reference(lab):
