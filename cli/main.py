@@ -150,7 +150,10 @@ def _errors_explained() -> Iterator[None]:
 @lab_option()
 @click.version_option(package_name="dcc-chain", prog_name="dcc-chain")
 def command() -> None:
-    """Signed calibration certificates that carry their influences down a traceability chain."""
+    """Signed calibration certificates that carry their influences down a traceability chain.
+
+    New here? `dcc serve` opens it all in your browser, and `dcc demo` runs an example.
+    """
 
 
 def _restart_if_names_are_ascii() -> None:

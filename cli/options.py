@@ -4,8 +4,9 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
@@ -15,7 +16,8 @@ from dcc.errors import DccError
 if TYPE_CHECKING:
     from chain import Lab
 
-_Command = TypeVar("_Command", bound=Callable[..., object])
+_Option: TypeAlias = Callable[[Any], Any]
+"""A decorator that gives a command an option."""
 
 _LAB = "cli.lab"
 
@@ -24,13 +26,22 @@ FILE = click.Path(path_type=Path, readable=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 issuer_option = click.option(
-    "--issuer", metavar="NAME", help="Which issuer's certificate, where two use one id."
+    "--issuer", metavar="NAME", help="Which issuer's certificate, where two use one number."
 )
-format_option = click.option(
-    "--format",
-    type=click.Choice(["xml", "json", "pdf"], case_sensitive=False),
-    help="Where no file's name says it.",
-)
+
+
+def out_option(help: str, metavar: str | None = None, required: bool = False) -> _Option:
+    return click.option("-o", "--out", type=FILE, metavar=metavar, required=required, help=help)
+
+
+def format_option(*more: str) -> _Option:
+    formats = click.Choice(["xml", "json", "pdf", *more], case_sensitive=False)
+    return click.option("--format", type=formats, help="Where no file's name says it.")
+
+
+def together(*options: _Option) -> _Option:
+    """Several options as one, in this order."""
+    return lambda command: reduce(lambda inner, option: option(inner), options[::-1], command)
 
 
 def _report_file(_: click.Context, __: click.Parameter, file: Path | None) -> Path | None:
@@ -55,19 +66,17 @@ def given_warnings() -> dict[str, None]:
     return given
 
 
-def issue_options(command: _Command) -> _Command:
-    each = click.option(
-        "--each", is_flag=True, help="Issue one certificate for each row of the table."
-    )
-    force = click.option(
-        "--force", is_flag=True, help="Issue against a withdrawn or replaced certificate."
-    )
-    by = click.option(
-        "--by",
-        metavar="COLUMN",
-        help="With --each: one for each instrument that this column names.",
-    )
-    return each(by(force(command)))
+issue_options = together(
+    click.option("--each", is_flag=True, help="Issue one certificate for each row of the table."),
+    click.option(
+        "--by", metavar="COLUMN", help="With --each: one for each item that this column names."
+    ),
+    click.option(
+        "--force",
+        is_flag=True,
+        help="Go on despite an overdue standard, or a withdrawn, replaced or revoked certificate.",
+    ),
+)
 
 
 def _languages(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
@@ -82,14 +91,13 @@ language_option = click.option(
     callback=_languages,
     help="Of a PDF's pages: en, de or one that you added; de,en for two side by side.",
 )
+page_options = together(
+    language_option,
+    click.option("--budget", is_flag=True, help="Print the budget on a PDF's pages."),
+)
 
 
-def page_options(command: _Command) -> _Command:
-    budget = click.option("--budget", is_flag=True, help="Print the budget on a PDF's pages.")
-    return language_option(budget(command))
-
-
-def lab_option(hidden: bool = False) -> Callable[[_Command], _Command]:
+def lab_option(hidden: bool = False) -> _Option:
     def remember(context: click.Context, _: click.Parameter, folder: Path | None) -> None:
         if folder is not None:
             context.meta[_LAB] = folder
@@ -142,7 +150,7 @@ def ask_passphrase() -> str | None:
 
 
 def ask_credentials() -> tuple[str, str] | None:
-    """For a laboratory with users: DCC_USER and DCC_PASSWORD, or prompts on a terminal."""
+    """For a laboratory with people: DCC_USER and DCC_PASSWORD, or prompts on a terminal."""
     name = os.environ.get("DCC_USER") or prompt_secret("Your name", hidden=False)
     if not name:
         return None

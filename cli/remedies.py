@@ -1,7 +1,8 @@
-"""The command line's words for the remedies that the library gives in plain words."""
+"""Each front end's words for the remedies that the library gives in plain words."""
 
 REMEDIES = {
     "name the column that tells the instruments apart": "add --by COLUMN",
+    "(this calibration)": "(this job)",
     " in {language}": " --language {language}",
     " with its batch": " --batch",
     " with the budget": " --budget",
@@ -86,3 +87,24 @@ REMEDIES = {
     ),
     "{id} of {issuer}": "{id} --issuer {issuer}",
 }
+"""The command line's."""
+
+IN_THE_BROWSER = {
+    "add it to the trust list": "have a manager add it under Settings, Trust list",
+    "add its rollover to the trust list": (
+        "have a manager add its rollover under Settings, Trust list"
+    ),
+    "add the signer to the trust list": "have a manager add the signer under Settings, Trust list",
+    "add them": "add them under Settings, People",
+    "check the registry": "check the registry under Settings",
+    "import it first": "import it under Certificates",
+    "look through the trust list": "see Settings, Trust list",
+    "see the list of procedures": "see Procedures",
+    "import it as a correction, to hold": "import it again as a replacement, to hold",
+    "its impact lists": "its page lists",
+    "Its impact lists": "Its page lists",
+    "see the recall": "open the Recall list",
+    "the JSON": "the command line",
+    "The JSON": "The command line",
+}
+"""For those that have a place in the browser. The others are shown in their plain words."""

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
 from chain.views.plots import Picture
+from dcc.errors import remedy
 
 Tone: TypeAlias = Literal["good", "bad"]
 """Of a block that gives a verdict."""
@@ -56,6 +57,8 @@ class Table:
     """Where each run of columns that belong together begins, such as a value and its U."""
     intervals: Sequence[Interval] = ()
     """Each row's interval about zero, to be sketched beside it where no plot can be drawn."""
+    has_index: bool = False
+    """Its second column is the index by which a job cites a row, and of no use to a form."""
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,12 @@ def table(
     kept = {heading: cells for heading, cells in columns.items() if any(cells)}
     numeric = [at for at, heading in enumerate(kept) if at and heading not in texts]
     return Table(list(kept), list(zip(*kept.values(), strict=True)), numeric, intervals=intervals)
+
+
+def left_out(count: int, what: str = "more") -> Blocks:
+    """To follow a list that was cut short by so many, if any."""
+    if count > 0:
+        yield Text(f"... and {count:,} {what}; {remedy('the JSON')} lists all.")
 
 
 def members(thing: object, names: str) -> Document:

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from chain.views.blocks import Blocks, Document, Heading, Table, Text, counted, members, table
+from chain.views.blocks import Blocks, Document, Heading, Text, counted, members, table
 from chain.views.figures import MOST_ROWS, dof_text, figure, percent, value_text
 from chain.views.plots import Axis, Bar, Bars, Colour
 from dcc.budget import Row, lay_out, taken_together
 from dcc.certificate.stated_units import in_stated_unit
+from dcc.errors import remedy
 from dcc.uncertain.metadata import Origin
 from dcc.wording import point_at
 
@@ -30,6 +31,8 @@ def budget_json(rows: Sequence[Row]) -> list[Document]:
 
 def _estimate(row: Row) -> str:
     text = "" if row.estimate is None else value_text(row.estimate, row.u or 0, 4)
+    if text and not float(text):
+        return "0"
     return re.sub(r"\.?0*(?=E|$)", "", text, count=1) if "." in text else text
 
 
@@ -51,13 +54,17 @@ def _columns(rows: Sequence[Row], unit: str | None) -> dict[str, list[str]]:
 def budget_view(rows: Sequence[Row], unit: str | None) -> Blocks:
     """By influence. Exact inputs come last, with their sensitivities."""
     yield table(_columns(rows, unit), ("Unit", "Distribution", "From"))
-    if rest := rows[MOST_ROWS:]:
-        share = percent(taken_together(rest).share)
-        yield Text(f"{counted(len(rest), 'smaller one')} make up {share}.")
+    yield from _smaller(rows)
     if found := next(filter(None, map(_of_a_point, rows[:MOST_ROWS])), None):
         yield Text(
             f"An index in brackets counts from 0, so {found[0]} is {point_at(int(found[1]))}."
         )
+
+
+def _smaller(rows: Sequence[Row]) -> Blocks:
+    if rest := rows[MOST_ROWS:]:
+        share = percent(taken_together(rest).share)
+        yield Text(f"{counted(len(rest), 'smaller one')} make up {share}.")
 
 
 def _of_a_point(row: Row) -> re.Match[str] | None:
@@ -67,15 +74,18 @@ def _of_a_point(row: Row) -> re.Match[str] | None:
     return re.fullmatch(r"[^\[\]]+\[(\d+)\]", row.label or "") if is_point else None
 
 
-def certificate_budget(rows: Sequence[Row], unit: str | None) -> Table:
+def certificate_budget(rows: Sequence[Row], unit: str | None) -> Blocks:
     """By the certificate in which each influence first appeared."""
     origins = [row.metadata.origin for row in rows[:MOST_ROWS]]
     columns = {
-        "Certificate": [origin.id if origin else "(this job)" for origin in origins],
+        "Certificate": [
+            origin.id if origin else remedy("(this calibration)") for origin in origins
+        ],
         "Issuer": [origin.issuer if origin else "" for origin in origins],
     }
     sizes = {h: c for h, c in _columns(rows, unit).items() if h.startswith(("Component", "Share"))}
-    return table(columns | sizes, ("Issuer",))
+    yield table(columns | sizes, ("Issuer",))
+    yield from _smaller(rows)
 
 
 def budget_with_bars(
@@ -96,11 +106,11 @@ def budget_with_bars(
     source = ", coloured by the certificate in which each first appeared" * bool(upstream)
     yield from _bars(influences, colours, unit, f"The components of its u{source}.", True)
     yield from budget_view(influences, unit)
-    if upstream:
+    if upstream and certificates[1:]:
         yield Heading(f"Budget of {name} by certificate", is_minor=True)
         caption = "Each certificate counts with the influences that first appeared in it."
         yield from _bars(certificates, colours, unit, caption, False)
-        yield certificate_budget(certificates, unit)
+        yield from certificate_budget(certificates, unit)
 
 
 def _bars(
@@ -111,7 +121,8 @@ def _bars(
     by_influence: bool,
 ) -> Blocks:
     def bar(row: Row) -> Bar:
-        name, origin = row.name if by_influence else row.label or "(this job)", row.metadata.origin
+        name = row.name if by_influence else row.label or remedy("(this calibration)")
+        origin = row.metadata.origin
         colour = colours.get(origin, "main")
         label = origin.id if origin and by_influence and isinstance(colour, int) else None
         return Bar(name, row.component, percent(row.share), colour, label)

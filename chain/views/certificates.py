@@ -65,7 +65,7 @@ def lineage_view(record: CertificateRecord) -> Blocks:
     sections = {
         "Traceable to": cited,
         "Assumptions": [assumed.text for assumed in record.assumptions],
-        "Statements": list(record.details.statements),
+        "Remarks": list(record.details.statements),
     }
     for heading, lines in sections.items():
         if lines:
@@ -86,26 +86,29 @@ def certificate_json(shown: Shown) -> Document:
     }
 
 
-def _whole(rows: Sequence[Issued]) -> Certificate:
-    assert rows[0].batch is not None
-    return rows[0].batch
-
-
-def issued_json(issued: Issued) -> Document:
+def _one_json(issued: Issued) -> Document:
     results = results_json(list(issued.results.values()))
     return record_json(issued.record) | {"file": str(issued.path), "results": results}
 
 
-def batch_json(rows: Sequence[Issued]) -> Document:
-    whole = _whole(rows)
+def issued_json(rows: Sequence[Issued]) -> Document:
+    """One certificate, or those of a batch."""
+    if (whole := rows[0].batch) is None:
+        return _one_json(rows[0])
     return {
         **members(whole.details, "id issuer"),
         "results": results_json(whole.results),
-        "certificates": list(map(issued_json, rows)),
+        "certificates": list(map(_one_json, rows)),
     }
 
 
-def issued_view(issued: Issued, most: int = MOST_POINTS) -> Blocks:
+def issued_view(rows: Sequence[Issued], out: Path, most: int = MOST_POINTS) -> Blocks:
+    """One certificate, or those of a batch in the folder `out`."""
+    whole = rows[0].batch
+    return _one_view(rows[0], most) if whole is None else _batch_view(whole, rows, out)
+
+
+def _one_view(issued: Issued, most: int) -> Blocks:
     yield from results_view(list(issued.results.values()), most)
     yield from lineage_view(issued.record)
     details = issued.record.details
@@ -116,8 +119,8 @@ def issued_view(issued: Issued, most: int = MOST_POINTS) -> Blocks:
         yield Section([Text(f"Issued {details.id}{replacing} to {issued.path}.")])
 
 
-def batch_view(rows: Sequence[Issued], folder: Path) -> Blocks:
-    of_all = (result for result in _whole(rows).results if not result.section)
+def _batch_view(whole: Certificate, rows: Sequence[Issued], folder: Path) -> Blocks:
+    of_all = (result for result in whole.results if not result.section)
     yield from map(Text, filter(None, map(conformity_text, of_all)))
     if failed := [row.record.details.id for row in rows if _fails(row)]:
         names = listed(failed, _MOST_NAMED)

@@ -1,4 +1,4 @@
-"""A job's evaluation by each method: results, budgets, and the uncertainty at every node."""
+"""A job's evaluation by each method: results, budgets, and the uncertainty of each quantity."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -32,17 +32,14 @@ _LONGEST_EXPRESSION = 50
 def outcome_view(outcome: methods.MethodEvaluation, most: int = MOST_POINTS) -> Blocks:
     if used := procedure_pairs(outcome.evaluation.job.procedure_used):
         yield facts(used)
-    yield from _by_method(outcome, most)
-
-
-def _by_method(outcome: methods.MethodEvaluation, most: int) -> Blocks:
     if isinstance(outcome, methods.MonteCarloEvaluation):
-        return _monte_carlo(outcome)
-    if isinstance(outcome, methods.SecondOrderEvaluation):
-        return _second_order(outcome, most)
-    if isinstance(outcome, methods.LimitsEvaluation):
-        return _limits(outcome)
-    return _first_order(outcome.evaluation, most)
+        yield from _monte_carlo(outcome)
+    elif isinstance(outcome, methods.SecondOrderEvaluation):
+        yield from _second_order(outcome, most)
+    elif isinstance(outcome, methods.LimitsEvaluation):
+        yield from _limits(outcome)
+    else:
+        yield from _first_order(outcome.evaluation, most)
 
 
 def node_cells(node: Node) -> tuple[str, str]:
@@ -70,7 +67,7 @@ def nodes_view(nodes: Sequence[Node]) -> Blocks:
     shown = nodes[-_MOST_NODES:]
     cells = [node_cells(node) for node in shown]
     columns = {
-        "Node": [node.name for node in shown],
+        "Quantity": [node.name for node in shown],
         "Value": [value for value, _ in cells],
         "u": [u for _, u in cells],
         "Unit": [node.unit or "" for node in shown],
@@ -78,7 +75,8 @@ def nodes_view(nodes: Sequence[Node]) -> Blocks:
         "Expression": [_start_of(node.expression or "") for node in shown],
     }
     if len(shown) < len(nodes):
-        yield Text(f"The last {len(shown)} of {len(nodes):,} nodes; {remedy('the JSON')} has all.")
+        last = f"The last {len(shown)} of {len(nodes):,} quantities"
+        yield Text(f"{last}; {remedy('the JSON')} has all.")
     yield table(columns, ("Unit", "Expression"))
 
 
@@ -105,7 +103,7 @@ def _first_order(evaluation: Evaluation, most: int) -> Blocks:
             title = [Heading(f"Budget of {name}, the least certain point")] * (name != result.key)
             yield Section([*title, *budget_view(budgets.influences, result.unit)])
         if budgets and any(row.metadata.origin for row in budgets.certificates):
-            yield Section([certificate_budget(budgets.certificates, result.unit)])
+            yield Section(list(certificate_budget(budgets.certificates, result.unit)))
 
     yield from results_view(evaluation.results, most, budgets_of)
     yield section("Model", *nodes_view(evaluation.nodes))

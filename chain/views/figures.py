@@ -1,7 +1,7 @@
 """Single numbers, as JSON and as text."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 
 import numpy as np
@@ -11,6 +11,7 @@ from dcc.rounding import round_to_match, round_uncertainty
 from dcc.uncertain.extended import is_extended, is_extended_complex, to_decimal
 from dcc.uncertain.kinds import Number
 from dcc.uncertain.real import UncertainReal
+from dcc.wording import point_at
 
 MOST_ROWS = 40
 """A longer table is summarised."""
@@ -73,6 +74,11 @@ def value_text(x: Number, u: float, digits: int = 2, up: bool = False) -> str:
     if u:
         return numeral(round_to_match(x, round_uncertainty(u, digits, up)))
     return numeral(to_decimal(x).normalize(Context(prec=50 if is_extended(x) else 15)))
+
+
+def point_name(key: str, rows: Sequence[str], at: int) -> str:
+    """One point of a list, by the name of its row if it has one."""
+    return f"{key}[{rows[at]}]" if rows else f"{key} at {point_at(at)}"
 
 
 def shown_points(size: int, most: int = MOST_ROWS) -> list[int]:

@@ -1,4 +1,4 @@
-"""People, reviews, and what became of recomputing certificates."""
+"""People, reviews, the scope, and what became of reproducing certificates."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from chain.views.blocks import (
     Text,
     counted,
     facts,
+    left_out,
     members,
     table,
 )
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from chain.quality.reviews import Review
     from chain.quality.scope import Capability
     from chain.registry import Held
+    from chain.registry.settings import Settings
 
 _MOST_DIFFERENCES = 50
 
@@ -38,7 +40,7 @@ def people_view(people: Sequence[Person]) -> Blocks:
         "Roles": [", ".join(person.roles) for person in people],
         "State": ["active" if person.is_active else "disabled" for person in people],
     }
-    yield table(columns, texts=columns) if people else Text("The laboratory has no users.")
+    yield table(columns, texts=columns) if people else Text("The laboratory has no people yet.")
 
 
 def scope_json(scope: Sequence[Capability]) -> Document:
@@ -66,11 +68,16 @@ def _time(text: str | None) -> str:
     return (text or "")[:16].replace("T", " ")
 
 
-def reviews_view(reviews: Sequence[Review]) -> Blocks:
+def numbers_of(review: Review, settings: Settings) -> str:
+    """Where the laboratory numbers them, a draft's number may since have gone to another."""
+    return "" if settings.numbering and review.state != "approved" else listed(review.ids, 2)
+
+
+def reviews_view(reviews: Sequence[Review], settings: Settings) -> Blocks:
     columns: dict[str, list[str]] = {
         "Review": [str(each.number) for each in reviews],
         "State": [each.state for each in reviews],
-        "Certificate": [listed(each.ids, 2) for each in reviews],
+        "Certificate": [numbers_of(each, settings) for each in reviews],
         "Item": [each.item or "" for each in reviews],
         "Customer": [each.customer or "" for each in reviews],
         "Submitted by": [each.submitted_by for each in reviews],
@@ -80,12 +87,13 @@ def reviews_view(reviews: Sequence[Review]) -> Blocks:
     yield table(columns, texts=columns) if reviews else Text("There is no such review.")
 
 
-def review_view(review: Review, changes: Sequence[str] = ()) -> Blocks:
+def review_view(review: Review, settings: Settings, changes: Sequence[str] = ()) -> Blocks:
     yield Heading(f"Review {review.number}", review.state)
     decided = review.decided and f"by {review.decided_by}, {_time(review.decided)} UTC"
+    later = bool(settings.numbering) and review.state == "waiting"
     yield facts(
         [
-            ("Certificate", listed(review.ids)),
+            ("Certificate", listed(review.ids) + "; numbers are given out on approval" * later),
             ("Submitted", f"by {review.submitted_by}, {_time(review.submitted)} UTC"),
             (review.state.capitalize(), decided),
             ("Reason", review.reason),
@@ -110,7 +118,7 @@ def reproduction_view(found: Reproduction) -> Blocks:
     if found.agrees:
         yield Text(f"{id} is reproduced: every stated figure agrees.", tone="good")
     elif found.refusal:
-        yield Text(f"{id} cannot be recomputed. {found.refusal}", tone="bad")
+        yield Text(f"{id} cannot be reproduced. {found.refusal}", tone="bad")
     else:
         yield Text(f"{id} differs in {counted(len(found.differences), 'figure')}.", tone="bad")
         columns: dict[str, list[str]] = {
@@ -121,9 +129,18 @@ def reproduction_view(found: Reproduction) -> Blocks:
             "Now": [each.now or "none" for each in shown],
         }
         yield table(columns, ("Point", "Figure"))
+        yield from left_out(len(found.differences) - len(shown))
     yield from (Text(text, "Its job warns:") for text in found.warnings)
     if version := found.software.get("dcc-chain"):
         yield Text(f"It was issued with dcc-chain {version}.")
+
+
+def reproductions_json(found: Sequence[Reproduction], without_job: Sequence[Held]) -> Document:
+    return {
+        "agrees": all(each.agrees for each in found),
+        "certificates": list(map(reproduction_json, found)),
+        "without_job": [held.id for held in without_job],
+    }
 
 
 def reproductions_view(found: Sequence[Reproduction], without_job: Sequence[Held]) -> Blocks:

@@ -48,9 +48,9 @@ def _with_U(
     if not size and decimals is None:
         return value_text(x, 0.0), numeral(size)
     value = stated_value(x, size, decimals)
-    return numeral(as_read(value, u) if result.as_read and decimals is None else value), numeral(
-        size
-    )
+    if result.as_read and decimals is None:
+        value = as_read(value, u)
+    return numeral(value), numeral(size)
 
 
 def _decimals(result: Result) -> list[int | None]:
@@ -203,19 +203,28 @@ def points_table(
     if len(shown) < np.size(estimate(result.number)):
         rows.insert(figures.ENDS, ("...",) * len(headings))
     starts = list(accumulate(map(len, groups[:-1]), initial=1 + len(beside)))
-    return Table(headings, rows, range(1, len(headings)), starts)
+    return Table(headings, rows, range(1, len(headings)), starts, has_index=not result.rows)
+
+
+def _heading(columns: Sequence[Result], points: str) -> blocks.Heading:
+    first = columns[0]
+    if len(columns) == 1:
+        return blocks.Heading(
+            f"{first.key}: {', '.join(filter(None, (caption_of(first), points)))}"
+        )
+    names = (f"{caption_of(r)} ({r.key})" for r in columns if caption_of(r))
+    title = f"{first.section or 'Results'} at {points}"
+    return blocks.Heading(title, introduction=" · ".join(names))
 
 
 def _lists(results: Sequence[Result], most: int) -> Blocks:
     """Lists of one length as one table. Of a long one, the two ends and each column's range."""
     size = np.size(estimate(results[0].number))
     shown = figures.shown_points(size, most)
+    yield _heading(results, blocks.counted(size, "point"))
     for result in results:
-        caption = caption_of(result)
-        yield blocks.Heading(
-            f"{result.key}: {caption + ', ' if caption else ''}{blocks.counted(size, 'point')}"
-        )
-        yield from map(Text, filter(None, (result.description, _kind_text(result))))
+        label = f"{result.key}:" if results[1:] else ""
+        yield from (Text(text, label) for text in (result.description, _kind_text(result)) if text)
     yield points_table(results[0], shown, [_columns(result, shown) for result in results])
     if size > most:
         yield blocks.Section(

@@ -130,7 +130,7 @@ def verification_advice(found: Verification, has_lab: bool) -> str | None:
         return "Ask its issuer for the original. Even saving a signed PDF anew changes it."
     add, ask = remedy("add it to the trust list"), remedy("give that day")
     return {
-        "untrusted": f"To trust this signer, get its certificate from it and {add}.",
+        "untrusted": f"To trust this signer, get its key certificate from it and {add}.",
         "expired": f"To ask about an earlier day, such as the day that you received it, {ask}.",
         "invalid": "Ask its issuer for the original. Even re-indenting an XML file changes it.",
     }.get(found.verdict.status)

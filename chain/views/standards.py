@@ -19,11 +19,12 @@ from chain.views.blocks import (
     Text,
     counted,
     facts,
+    left_out,
     members,
     section,
     table,
 )
-from chain.views.figures import figure, in_unit, number_json, unit_suffix, value_text
+from chain.views.figures import in_unit, number_json, unit_suffix, value_text
 from chain.views.plots import Axis, Band, Colour, Line, Mark, Plot, Points
 from chain.views.registry import held_json
 from chain.views.reports.traceability import shifts_view
@@ -51,7 +52,7 @@ def standards_view(register: Sequence[Standing], within: int | None = None) -> B
         return
     columns: dict[str, list[str]] = {
         "Standard": [each.standard.name for each in register],
-        "Serial": [each.standard.serial for each in register],
+        "Serial number": [each.standard.serial for each in register],
         "Certificate": [each.calibration.name if each.calibration else "" for each in register],
         "Calibrated": [str(each.calibration.day) if each.calibration else "" for each in register],
         "Due": [str(each.due or "") for each in register],
@@ -111,24 +112,23 @@ def _value(own: Figure | None, origin: Number = 0.0) -> str:
     return value_text(origin + own.value, own.U) if own else ""
 
 
+def _U(own: Figure) -> str:
+    """To the last digit of its value."""
+    return value_text(own.U, own.U)
+
+
 def _with_U(own: Figure, unit: str | None, origin: Number = 0.0) -> str:
-    return f"({_value(own, origin)} ± {figure(own.U, 2)}){unit_suffix(unit)}"
+    return f"({_value(own, origin)} ± {_U(own)}){unit_suffix(unit)}"
 
 
 def _verdict(check: Check, is_list: bool) -> str:
-    if check.agrees is None:
-        return ""
-    return (
-        "yes"
-        if check.agrees
-        else f"no, at {counted(check.points_beyond, 'point')}"
-        if is_list
-        else "no"
-    )
+    if check.agrees is not False:
+        return "yes" if check.agrees else ""
+    return f"no, at {counted(check.points_beyond, 'point')}" if is_list else "no"
 
 
 def _course_view(course: Course, day: date) -> Blocks:
-    name = course.key + (f" [{course.point}]" if course.point else "")
+    name = course.key + (f", {course.point}" if course.point else "")
     yield Heading(in_unit(name, unit_suffix(course.unit).strip()))
     if course.fault:
         yield Text(course.fault)
@@ -139,7 +139,7 @@ def _course_view(course: Course, day: date) -> Blocks:
         "Calibrated": [str(each.calibration.day) for each in checks],
         "As found": [_value(each.found, origin) for each in checks],
         "Value": [_value(each.left, origin) for each in checks],
-        "U": [figure(each.left.U, 2) for each in checks],
+        "U": [_U(each.left) for each in checks],
         "Against": [each.basis or "" for each in checks],
         "Difference": [_value(each.difference) for each in checks],
         "En": ["" if each.En is None else f"{each.En:z.2f}" for each in checks],
@@ -147,14 +147,11 @@ def _course_view(course: Course, day: date) -> Blocks:
     }
     yield table(columns, ("Calibrated", "Against", "Agrees"))
     if course.rate and course.predicted:
-        scatter = course.scatter is not None and figure(course.scatter, 2) + unit_suffix(
-            course.unit
-        )
+        drift = "Drift" if course.basis == "line" else "Stated drift"
+        scatter = course.scatter is not None and value_text(course.scatter, course.scatter)
         pairs = {
-            "Drift"
-            if course.basis == "line"
-            else "Stated drift": f"{_with_U(course.rate, course.unit)} a year",
-            "Scatter": scatter or None,
+            drift: f"{_with_U(course.rate, course.unit)} a year",
+            "Scatter": scatter + unit_suffix(course.unit) if scatter else None,
             f"On {day}": _with_U(course.predicted, course.unit, origin),
         }
         yield facts(pairs.items())
@@ -172,12 +169,8 @@ def _course_view(course: Course, day: date) -> Blocks:
 def _control_chart(course: Course, name: str) -> Plot:
     marks: list[Mark] = []
     if len(days := list(course.band)) > 1:
-        centre, U = (
-            [getattr(own, part) for own in course.band.values()] for part in ("value", "U")
-        )
-        low, high = (
-            [x + sign * each for x, each in zip(centre, U, strict=True)] for sign in (-1, 1)
-        )
+        band = course.band.values()
+        low, centre, high = ([own.value + side * own.U for own in band] for side in (-1, 0, 1))
         marks += [Band(days, low, high, label="Prediction ± U"), Line(days, centre)]
     groups: dict[tuple[str, Colour], list[Check]] = {}
     for check in course.checks:
@@ -206,7 +199,7 @@ def report_view(report: StandardReport) -> Blocks:
     about = {
         "Serial number": standard.serial,
         "Manufacturer": ", ".join(standard.manufacturers),
-        "Model": standard.model,
+        "Type": standard.model,
         "Interval": standard.interval and counted(standard.interval, "month"),
         "State": standing.fault or standing.state,
         "Due": standing.due,
@@ -236,8 +229,7 @@ def report_view(report: StandardReport) -> Blocks:
             "Cites": [cited.id for _, cited in recent],
             "State": [own.state * (own.state != "current") for own, _ in recent],
         }
-        more = len(report.uses) - len(recent)
-        rest = [Text(f"... and {more:,} earlier; {remedy('the JSON')} lists all.")] * bool(more)
+        rest = left_out(len(report.uses) - len(recent), "earlier")
         yield section("Used for", table(uses, uses), *rest)
 
 

@@ -11,10 +11,13 @@ from chain.views import blocks
 from chain.views.blocks import Blocks, Document, Section, Text, members, section, table
 from chain.views.figures import MOST_ROWS, figure, number_json, percent
 from chain.views.registry import common_name, held_json
-from dcc.errors import remedy
 from dcc.wording import point_at
 
 _DEEPEST_BRANCH = 12
+_IMPACT = (
+    *("Certificate", "Date", "Result", "Sensitivity", "Shift", "U", "New U", "Unit", "Shift/U"),
+    *("Points", "Beyond U", "Larger U", "Conformity", "Passes lost", "Customer", "Issuer", "Note"),
+)
 
 
 def _link_json(trace: Trace, link: Link) -> Document:
@@ -146,15 +149,17 @@ def _signed(value: float | complex | None) -> str:
 
 def _impact_cells(dependant: Dependant, result: Affected | None, named: bool) -> dict[str, str]:
     held = dependant.certificate
-    doubts: list[str]
-    doubts = [word for word in (held.status, held.state) if word not in ("verified", "current")]
+    doubts: list[str] = [
+        word for word in (held.status, held.state) if word not in ("verified", "current")
+    ]
     doubts += ["not known in full"] * bool(result and not result.is_complete)
     cells = {
         "Certificate": held.id,
-        "Customer": held.customer or "",
         "Date": str(held.used_on or ""),
+        "Customer": held.customer or "",
+        "Issuer": held.issuer,
+        "Note": ", ".join(doubts),
     }
-    cells |= {"Issuer": held.issuer, "Note": ", ".join(doubts)}
     if result is None:
         return cells | {"Result": "(not known)"}
     slopes = (f"{_signed(s)}{f' to {key}' * named}" for key, s in result.sensitivities.items())
@@ -170,7 +175,7 @@ def _impact_cells(dependant: Dependant, result: Affected | None, named: bool) ->
         "Points": "" if result.point is None else f"{result.points:,}",
         "Beyond U": f"{result.points_beyond_U:,}" if result.point and result.ratio else "",
         "Larger U": f"{larger:,}" if result.point and larger else "",
-        "Verdict": _verdict(result),
+        "Conformity": _verdict(result),
         "Passes lost": f"{lost:,}" if result.point and lost else "",
     }
 
@@ -193,21 +198,12 @@ def impact_view(impact: Impact, is_recall: bool = False) -> Blocks:
     pairs.sort(key=lambda pair: pair[1].severity if pair[1] else (False, 0.0), reverse=True)
     named = len({key for _, result in pairs if result for key in result.sensitivities}) > 1
     cells = [_impact_cells(each, result, named) for each, result in pairs]
-    figures = ("Sensitivity", "Shift", "U", "New U", "Unit", "Shift/U", "Points", "Beyond U")
-    headings: tuple[str, ...] = (
-        "Certificate",
-        "Result",
-        *figures,
-        "Larger U",
-        "Verdict",
-        "Passes lost",
-    )
-    headings += ("Customer", "Issuer", "Note")
-    if is_recall:
-        headings = ("Certificate", "Date", *(n for n in headings[1:] if n != "Sensitivity"))
+    headings = [h for h in _IMPACT if h != ("Sensitivity" if is_recall else "Date")]
     order = f"For {impact.change}, to first order, worst first:" * bool(impact.change)
     columns = {name: [row.get(name, "") for row in cells] for name in headings}
-    affected = table(columns, ("Date", "Result", "Unit", "Verdict", "Customer", "Issuer", "Note"))
+    affected = table(
+        columns, ("Date", "Result", "Unit", "Conformity", "Customer", "Issuer", "Note")
+    )
     yield Section([blocks.Heading(f"Impact of {impact.cause}", introduction=order), affected])
     yield Section([Text(_summary(impact))])
 
@@ -258,8 +254,7 @@ def _shared_influences(sharing: Sharing) -> Blocks:
             "From": [each.origin.id if each.origin else "" for each in influences],
         }
         yield table(columns, ("Unit", "From"))
-    if more := len(sharing.influences) - len(influences):
-        yield Text(f"... and {more:,} more; {remedy('the JSON')} lists all.")
+    yield from blocks.left_out(len(sharing.influences) - len(influences))
 
 
 def sharing_view(sharing: Sharing) -> Blocks:

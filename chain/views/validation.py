@@ -3,7 +3,17 @@
 from pathlib import Path
 
 from chain.operations.validating import Finding, Validation
-from chain.views.blocks import Blocks, Document, Heading, Text, counted, facts, members, section
+from chain.views.blocks import (
+    Blocks,
+    Document,
+    Heading,
+    Text,
+    counted,
+    facts,
+    left_out,
+    members,
+    section,
+)
 from dcc.errors import remedy
 
 _MOST_SHOWN = 100
@@ -43,8 +53,7 @@ def _findings(findings: tuple[Finding, ...]) -> Blocks:
         places = (own.line and f"line {own.line}", own.result, own.check == "xsd" and "XSD")
         place = ", ".join(str(part) for part in places if part)
         yield Text(f"{place}: {own.message}" if place else own.message, label="-")
-    if len(findings) > _MOST_SHOWN:
-        yield Text(f"and {len(findings) - _MOST_SHOWN} more, which {remedy('the JSON')} lists")
+    yield from left_out(len(findings) - _MOST_SHOWN)
 
 
 def validation_view(file: Path, found: Validation) -> Blocks:

@@ -8,7 +8,7 @@ from cli.options import issuer_option, json_option, open_lab
 
 @click.command(short_help="Mark a paper certificate as checked against its original.")
 @click.argument("id")
-@click.option("--by", metavar="NAME", help="Who checked it. With users, whoever is signed in.")
+@click.option("--by", metavar="NAME", help="Who checked it. With people, whoever is signed in.")
 @click.option("--revoke", is_flag=True, help="Take the mark away.")
 @issuer_option
 @json_option

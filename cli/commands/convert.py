@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from cli import render
-from cli.options import FILE, json_option
+from cli.options import FILE, json_option, out_option
 
 
 @click.command(short_help="Write a certificate or an archive in another format.")
 @click.argument("file", type=FILE)
-@click.option("-o", "--out", type=FILE, required=True, help="The file to write.")
+@out_option("The file to write.", required=True)
 @click.option(
     "--format",
     "--to",

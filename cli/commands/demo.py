@@ -30,7 +30,7 @@ def command(folder: Path, as_json: bool) -> None:
     from chain.views.comparison.as_json import report_json
     from chain.views.evaluation_json import evaluation_json
     from chain.views.traceability import trace_json
-    from cli.demo import accredited, acts, story
+    from cli.demo import PASSWORDS, accredited, acts, story
 
     with progress() as announce:
         announce("Making the laboratories")
@@ -52,7 +52,7 @@ def command(folder: Path, as_json: bool) -> None:
             "accredited": {
                 "certificate": accredited.ISSUED,
                 "reproduced": daily.reproduction.agrees,
-                "passwords": accredited.PASSWORDS,
+                "passwords": PASSWORDS,
             },
         }
         print_json({"folder": str(folder), **parts})

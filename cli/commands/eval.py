@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from cli import render
-from cli.options import FILE, json_option, open_lab, optional_lab, report_option
+from cli.options import FILE, json_option, open_lab, optional_lab, out_option, report_option
 from cli.terminal import note, progress
 
 _METHODS_OF = {"coverage": ("monte-carlo", "limits"), "membership": ("limits",)}
@@ -15,9 +15,7 @@ _METHODS_OF = {"coverage": ("monte-carlo", "limits"), "membership": ("limits",)}
 
 @click.command(short_help="Evaluate a job: its results and their budgets.")
 @click.argument("job_file", metavar="JOB", type=FILE)
-@click.option(
-    "--out", "-o", type=FILE, metavar="TABLE", help="Write the results to a CSV, TSV or xlsx file."
-)
+@out_option("Write the results to a CSV, TSV or xlsx file.", "TABLE")
 @click.option(
     "--method",
     type=click.Choice(["linear", "second-order", "monte-carlo", "limits"], case_sensitive=False),
@@ -61,15 +59,13 @@ _METHODS_OF = {"coverage": ("monte-carlo", "limits"), "membership": ("limits",)}
     type=click.Choice(["normal", "paper"]),
     help="Limits: exp(-z^2/2) at the limit for P (the default), or the paper's 1 - P.",
 )
-@click.option(
-    "--by", metavar="COLUMN", help="Evaluate each instrument that this column names apart."
-)
+@click.option("--by", metavar="COLUMN", help="Evaluate each item that this column names apart.")
 @report_option
 @json_option
 def command(
     job_file: Path, out: Path | None, report_file: Path | None, as_json: bool, **given: Any
 ) -> None:
-    """Evaluate a job: results, budgets and the uncertainty at every node.
+    """Evaluate a job: results, budgets and the uncertainty of each line of the model.
 
     Nothing is stored. A laboratory is needed only if the job cites a certificate.
 

@@ -9,19 +9,20 @@ import click
 from chain.views.blocks import counted
 from chain.views.registry import held_json
 from cli import render
-from cli.options import FILE, issuer_option, json_option, open_lab, page_options
+from cli.options import (
+    format_option,
+    issuer_option,
+    json_option,
+    open_lab,
+    out_option,
+    page_options,
+)
 
 
 @click.command(short_help="Write a certificate that is held to a file.")
 @click.argument("id")
-@click.option(
-    "-o", "--out", type=FILE, help="A .xml, .json, .pdf, .xlsx, .csv or .zip; - is standard output."
-)
-@click.option(
-    "--format",
-    type=click.Choice(["xml", "json", "pdf", "xlsx", "csv"], case_sensitive=False),
-    help="Where no file's name says it.",
-)
+@out_option("A .xml, .json, .pdf, .xlsx, .csv or .zip; - is standard output.")
+@format_option("xlsx", "csv")
 @click.option("--bundle", is_flag=True, help="A ZIP file with all its ancestors, as .zip implies.")
 @click.option("--batch", is_flag=True, help="With all that were issued with it; -o is a folder.")
 @click.option("--sign-again", is_flag=True, help="With the present key, if the first has lapsed.")
@@ -41,7 +42,7 @@ def command(
     """Write a certificate as it is held, byte for byte. Its issuer can have it in any format.
 
     With no -o, it goes to standard output if that is a pipe, and else to a new file named for
-    its id.
+    its number.
 
     \b
     Examples:

@@ -33,7 +33,7 @@ def command(
 
     With a shift, or once ID has been replaced, it gives each result's first-order shift against
     its U, any new U and any verdict before and after, worst first, with the customer. With two
-    ids, it says what they share and how correlated their results are.
+    certificates, it says what they share and how correlated their results are.
 
     \b
     Examples:
@@ -46,7 +46,7 @@ def command(
     if id is None and asked["influence"] is None:
         raise click.UsageError("Give a certificate's ID, or --influence.")
     if other and any(value is not None for value in asked.values()):
-        raise click.UsageError("Two ids ask what they share, which takes no shift or selection.")
+        raise click.UsageError("What two certificates share takes no shift or selection.")
     if asked["shift"] is not None and asked["replacement"]:
         raise click.UsageError("Give --shift or --replacement, not both.")
     lab = open_lab()

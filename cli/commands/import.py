@@ -12,9 +12,9 @@ from cli.options import FILE, json_option, open_lab
 @click.command(short_help="Check certificates and take them into the registry.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
 @click.option("--unverified", is_flag=True, help="Accept untrusted, expired and unsigned files.")
-@click.option("--correct", is_flag=True, help="Hold it in place of an unsigned one of the same id.")
+@click.option("--correct", is_flag=True, help="Hold it in place of an unsigned one of its number.")
 @click.option(
-    "--id", "name", metavar="ID", help="The id for an archive; by default its file's name."
+    "--id", "name", metavar="ID", help="The number for an archive; by default its file's name."
 )
 @json_option
 def command(
@@ -22,8 +22,8 @@ def command(
 ) -> None:
     """Check, re-link and register all of the files, or none. Importing again changes nothing.
 
-    A file is a certificate (XML, JSON or PDF), a typed paper certificate, another tool's archive,
-    a withdrawal notice, a bundle, or a folder of certificates. Invalid and revoked files are never
+    A file is a certificate (XML, JSON or PDF), a paper certificate, another tool's archive, a
+    withdrawal notice, a bundle, or a folder of certificates. Invalid and revoked files are never
     imported.
 
     \b

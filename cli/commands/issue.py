@@ -6,24 +6,30 @@ from typing import Any
 import click
 
 from cli import render, terminal
-from cli.options import FILE, format_option, issue_options, json_option, open_lab, page_options
+from cli.options import (
+    FILE,
+    format_option,
+    issue_options,
+    json_option,
+    open_lab,
+    out_option,
+    page_options,
+)
 
 
 @click.command(short_help="Evaluate a job, and sign and register its certificate.")
 @click.argument("job", type=FILE)
-@click.option(
-    "-o", "--out", required=True, type=FILE, help="A .xml, .json or .pdf; with --each, a folder."
-)
+@out_option("A .xml, .json or .pdf; with --each, a folder.", required=True)
 @issue_options
-@format_option
+@format_option()
 @click.option("--draft", is_flag=True, help="Write an unsigned, marked copy; register nothing.")
 @page_options
 @json_option
 def command(job: Path, out: Path, each: bool, as_json: bool, **options: Any) -> None:
     """Evaluate JOB, then sign, register and write its certificate.
 
-    With --each, a row's id is the job's followed by the row's name, and either all are issued or
-    none is.
+    With --each, a row's certificate number is the job's followed by the row's name, and either
+    all are issued or none is.
 
     \b
     Examples:
@@ -32,14 +38,12 @@ def command(job: Path, out: Path, each: bool, as_json: bool, **options: Any) -> 
       dcc issue sensors.toml --each -o certificates --format json
       dcc issue gauges.toml --each --by serial -o certificates
     """
-    from chain.views.certificates import batch_json, batch_view, issued_json, issued_view
+    from chain.views.certificates import issued_json, issued_view
 
     if not each and options.pop("by") is not None:
         raise click.UsageError("--by needs --each.")
     lab = open_lab()
     with terminal.progress() as progress:
         issued = (lab.issue_each if each else lab.issue)(job, out, progress=progress, **options)
-    if isinstance(issued, list):
-        render.show(batch_json(issued) if as_json else batch_view(issued, out))
-    else:
-        render.show(issued_json(issued) if as_json else issued_view(issued, render.most_points()))
+    rows = issued if isinstance(issued, list) else [issued]
+    render.show(issued_json(rows) if as_json else issued_view(rows, out, render.most_points()))

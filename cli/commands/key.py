@@ -8,7 +8,7 @@ import click
 
 from chain.views.signatures import change_json, change_view, key_json, key_view
 from cli import render
-from cli.options import FILE, choose_passphrase, json_option, open_lab, prompt_secret
+from cli.options import FILE, choose_passphrase, json_option, open_lab, out_option, prompt_secret
 from dcc.errors import DccError
 
 _NEW_PASSPHRASE = "DCC_NEW_KEY_PASSPHRASE"
@@ -16,7 +16,7 @@ _NEW_PASSPHRASE = "DCC_NEW_KEY_PASSPHRASE"
 
 @click.group(short_help="Look after the laboratory's signing key.")
 def command() -> None:
-    """The laboratory's signing key and its certificate.
+    """The laboratory's signing key and its key certificate.
 
     \b
     Example:
@@ -40,7 +40,7 @@ def show(as_json: bool) -> None:
 
 
 @command.command()
-@click.option("-o", "--out", type=FILE, required=True, help="The request file to write.")
+@out_option("The request file to write.", required=True)
 @click.option("--subject", metavar="NAME", help="The name to ask for; by default the present one.")
 @json_option
 def request(out: Path, subject: str | None, as_json: bool) -> None:
@@ -61,7 +61,7 @@ def request(out: Path, subject: str | None, as_json: bool) -> None:
 @click.argument("files", type=FILE, nargs=-1, required=True)
 @json_option
 def install(files: tuple[Path, ...], as_json: bool) -> None:
-    """Sign under a CA's certificate for the present key.
+    """Sign under a key certificate that a CA has made for the present key.
 
     Give those of any intermediate CAs too, so that signed files carry them.
 
@@ -82,7 +82,7 @@ def install(files: tuple[Path, ...], as_json: bool) -> None:
     help="The kind of key to make; by default ecdsa.",
 )
 @click.option("--key", metavar="FILE|URI", help="Take this key, or a card's pkcs11: URI.")
-@click.option("--cert", type=FILE, help="Its certificate, unless the key file or the card has it.")
+@click.option("--cert", type=FILE, help="Its key certificate, unless the key file or card has it.")
 @click.option(
     "--no-rollover", is_flag=True, help="The old key is lost or compromised; do not use it."
 )
@@ -149,7 +149,7 @@ def passphrase(remove: bool, as_json: bool) -> None:
 @command.command()
 @json_option
 def repair(as_json: bool) -> None:
-    """Mend a key and a certificate that do not match.
+    """Mend a key and a key certificate that do not match.
 
     The missing half is taken from the trust list or from retired/, and no key is deleted.
 

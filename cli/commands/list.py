@@ -18,8 +18,8 @@ from cli.options import json_option, open_lab
 def command(text: str | None, state: str | None, as_json: bool) -> None:
     """List the certificates in the order of their arrival.
 
-    TEXT picks those that have it in their id, issuer, item or customer. The status is the
-    signature's, and the state says what has become of the certificate.
+    TEXT picks those that have it in their number, issuer, item, serial number or customer. The
+    status is the signature's, and the state says what has become of the certificate.
 
     \b
     Examples:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from cli import render, terminal
-from cli.options import FILE, json_option, open_lab, optional_lab
+from cli.options import FILE, json_option, open_lab, optional_lab, out_option
 
 _version_option = click.option("--version", metavar="V", help="By default the highest.")
 
@@ -43,7 +43,7 @@ def list_all(as_json: bool) -> None:
 @command.command()
 @click.argument("name")
 @_version_option
-@click.option("-o", "--out", type=FILE, metavar="FILE.toml", help="Also write a copy to adapt.")
+@out_option("Also write a copy to adapt.", "FILE.toml")
 @json_option
 def show(name: str, version: str | None, out: Path | None, as_json: bool) -> None:
     """Show what a procedure asks for, and its model.
@@ -77,18 +77,17 @@ def add(file: Path, as_json: bool) -> None:
       dcc procedure add our-gauge.toml
     """
     from chain.operations.procedures import add_procedure
-    from chain.views.blocks import Text
     from chain.views.procedures import procedure_json
 
     added, is_new = add_procedure(open_lab(), file)
-    said = Text(f"{'Added' if is_new else 'Already held:'} {added}.")
-    render.show(procedure_json(added) | {"new": is_new} if as_json else [said])
+    said = f"{'Added' if is_new else 'Already held:'} {added}."
+    render.tell(as_json, procedure_json(added) | {"new": is_new}, said)
 
 
 @command.command()
 @click.argument("name")
 @_version_option
-@click.option("-o", "--out", required=True, type=FILE, metavar="FILE.xlsx", help="A new file.")
+@out_option("A new file.", "FILE.xlsx", required=True)
 @json_option
 def sheet(name: str, version: str | None, out: Path, as_json: bool) -> None:
     """Write a worksheet to fill in. The filled worksheet is a job.
@@ -99,10 +98,9 @@ def sheet(name: str, version: str | None, out: Path, as_json: bool) -> None:
     """
     from chain.operations.procedures import save_worksheet
     from chain.procedures import find_procedure
-    from chain.views.blocks import Text
     from chain.views.procedures import procedure_json
 
     found = find_procedure(name, optional_lab(), version)
     save_worksheet(found, out)
-    said = Text(f"Wrote {out}, for {found}. Fill it in, and give it to `dcc eval` or `dcc issue`.")
-    render.show(procedure_json(found) | {"file": str(out)} if as_json else [said])
+    said = f"Wrote {out}, for {found}. Fill it in, and give it to `dcc eval` or `dcc issue`."
+    render.tell(as_json, procedure_json(found) | {"file": str(out)}, said)

@@ -5,14 +5,12 @@ from pathlib import Path
 import click
 
 from cli import render
-from cli.options import FILE, json_option, open_lab
+from cli.options import json_option, open_lab, out_option
 
 
 @click.command(short_help="Write out the technical record of a certificate.")
 @click.argument("id")
-@click.option(
-    "-o", "--out", required=True, type=FILE, metavar="FILE.zip", help="The file to write."
-)
+@out_option("The file to write.", "FILE.zip", required=True)
 @json_option
 def command(id: str, out: Path, as_json: bool) -> None:
     """Write the job, procedure, raw files, people and software behind the certificate ID.
@@ -23,8 +21,6 @@ def command(id: str, out: Path, as_json: bool) -> None:
     Example:
       dcc record P-0001 -o P-0001-record.zip
     """
-    from chain.views.blocks import Text
-
     open_lab().technical_record(id, out)
-    said = Text(f"Wrote the technical record of {id} to {out}.")
-    render.show({"id": id, "file": str(out)} if as_json else [said])
+    said = f"Wrote the technical record of {id} to {out}."
+    render.tell(as_json, {"id": id, "file": str(out)}, said)

@@ -7,12 +7,12 @@ import click
 
 from chain.views.blocks import members
 from cli import render
-from cli.options import FILE, json_option, language_option
+from cli.options import FILE, json_option, language_option, out_option
 
 
 @click.command(short_help="Lay out any certificate file as a PDF.")
 @click.argument("file", type=FILE)
-@click.option("-o", "--out", type=FILE, help="The PDF to write; by default FILE as .pdf.")
+@out_option("The PDF to write; by default FILE as .pdf.")
 @language_option
 @click.option("--logo", type=FILE, help="A PNG, JPEG, GIF or SVG image.")
 @click.option("--pages", type=FILE, metavar="DIR", help="A folder with a template or phrases.")

@@ -6,7 +6,15 @@ from typing import Any
 import click
 
 from cli import render, terminal
-from cli.options import FILE, format_option, issue_options, json_option, open_lab, page_options
+from cli.options import (
+    FILE,
+    format_option,
+    issue_options,
+    json_option,
+    open_lab,
+    out_option,
+    page_options,
+)
 
 
 @click.group(short_help="Submit a job, and approve or reject it.")
@@ -33,8 +41,8 @@ def submit(job: Path, as_json: bool, **options: Any) -> None:
     """
     from chain.views.quality import review_json, review_view
 
-    review = open_lab().submit(job, **options)
-    render.show(review_json(review) if as_json else review_view(review))
+    review = (lab := open_lab()).submit(job, **options)
+    render.show(review_json(review) if as_json else review_view(review, lab.settings))
 
 
 @command.command("list")
@@ -49,13 +57,14 @@ def list_reviews(waiting: bool, as_json: bool) -> None:
     """
     from chain.views.quality import review_json, reviews_view
 
-    found = open_lab().reviews(waiting=waiting)
-    render.show({"reviews": list(map(review_json, found))} if as_json else reviews_view(found))
+    found = (lab := open_lab()).reviews(waiting=waiting)
+    view = reviews_view(found, lab.settings)
+    render.show({"reviews": list(map(review_json, found))} if as_json else view)
 
 
 @command.command()
 @click.argument("number", type=int)
-@click.option("-o", "--out", type=FILE, metavar="FILE.pdf", help="Also write the (first) draft.")
+@out_option("Also write the (first) draft.", "FILE.pdf")
 @json_option
 def show(number: int, out: Path | None, as_json: bool) -> None:
     """Show a review and its draft.
@@ -92,15 +101,13 @@ def show(number: int, out: Path | None, as_json: bool) -> None:
         views = (
             block for draft in drafts for block in certificate_view(draft, render.most_points())
         )
-        render.show([*review_view(review, changes), *views])
+        render.show([*review_view(review, lab.settings, changes), *views])
 
 
 @command.command()
 @click.argument("number", type=int)
-@click.option(
-    "-o", "--out", required=True, type=FILE, help="A .xml, .json or .pdf; for a batch, a folder."
-)
-@format_option
+@out_option("A .xml, .json or .pdf; for a batch, a folder.", required=True)
+@format_option()
 @page_options
 @json_option
 def approve(number: int, out: Path, as_json: bool, **options: Any) -> None:
@@ -112,19 +119,14 @@ def approve(number: int, out: Path, as_json: bool, **options: Any) -> None:
     Example:
       dcc review approve 1 -o P-0001.pdf
     """
-    from chain.views.certificates import batch_json, batch_view, issued_json, issued_view
+    from chain.views.certificates import issued_json, issued_view
 
     with terminal.progress() as progress:
         issued = open_lab().approve(number, out, progress=progress, **options)
-    is_batch = issued[0].batch is not None
     if as_json:
-        render.show(
-            {"review": number} | (batch_json(issued) if is_batch else issued_json(issued[0]))
-        )
+        render.show({"review": number} | issued_json(issued))
     else:
-        render.show(
-            batch_view(issued, out) if is_batch else issued_view(issued[0], render.most_points())
-        )
+        render.show(issued_view(issued, out, render.most_points()))
 
 
 @command.command()
@@ -140,5 +142,5 @@ def reject(number: int, reason: str, as_json: bool) -> None:
     """
     from chain.views.quality import review_json, review_view
 
-    review = open_lab().reject(number, reason)
-    render.show(review_json(review) if as_json else review_view(review))
+    review = (lab := open_lab()).reject(number, reason)
+    render.show(review_json(review) if as_json else review_view(review, lab.settings))

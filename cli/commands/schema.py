@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
-from cli.options import FILE, json_option
+from cli.options import json_option, out_option
 from cli.terminal import note, print_json
 
 
 @click.command(short_help="Give the job file's JSON Schema, for editors.")
-@click.option("--out", "-o", type=FILE, metavar="FILE", help="Write it to a file.")
+@out_option("Write it to a file.", "FILE")
 @json_option
 def command(out: Path | None, as_json: bool) -> None:
     """Print the JSON Schema of the job file.

@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from cli import render
-from cli.options import FILE, json_option
+from cli.options import json_option, out_option
 from cli.terminal import note
 
 
 @click.command(short_help="Recompute published examples, as evidence of validation.")
-@click.option("--out", "-o", type=FILE, metavar="FILE.md", help="Also write them as a page.")
+@out_option("Also write them as a page.", "FILE.md")
 @json_option
 def command(out: Path | None, as_json: bool) -> None:
     """Recompute examples from the GUM, its supplements, EA-4/02 and others on this installation.

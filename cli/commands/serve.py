@@ -25,7 +25,7 @@ _PORT = 8517
     "--host",
     default="127.0.0.1",
     metavar="ADDRESS",
-    help="Where to listen. Any but this computer's own address needs users and TLS.",
+    help="Where to listen. Any but this computer's own address needs people and TLS.",
 )
 @click.option("--tls-certificate", type=FILE, metavar="FILE", help="The server's, as PEM.")
 @click.option("--tls-key", type=FILE, metavar="FILE", help="The key of that certificate, as PEM.")

@@ -28,7 +28,7 @@ def command(name: str, issuer: str | None, report_file: Path | None, as_json: bo
 
     shown = show(name, optional_lab(), issuer)
     if report_file:
-        from chain.views.reports.traceability import certificate_page
+        from chain.views.reports.certificate import certificate_page
 
         render.write_report(certificate_page(shown), report_file)
     render.show(

@@ -1,20 +1,17 @@
 """`dcc standard`."""
 
-from collections.abc import Callable
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from cli import render, terminal
-from cli.options import json_option, open_lab, report_option
+from cli.options import json_option, open_lab, report_option, together
 
 if TYPE_CHECKING:
     from chain import Lab
     from chain.standards.register import Standard
-
-_Command = TypeVar("_Command", bound=Callable[..., None])
 
 _day_option = click.option(
     "--at",
@@ -23,25 +20,19 @@ _day_option = click.option(
     metavar="DATE",
     help="As on this day, and not today.",
 )
-
-
-def _describing(command: _Command) -> _Command:
-    options = (
-        click.option("--interval", type=int, metavar="MONTHS", help="Between calibrations."),
-        click.option(
-            "--manufacturer",
-            "manufacturers",
-            multiple=True,
-            metavar="NAME",
-            help="If another maker's item has the same serial number. Repeat it for each spelling.",
-        ),
-        click.option("--model", metavar="TYPE", help="If another type has the same serial number."),
-        click.option("--drift", metavar="AMOUNT", help="A year's drift, for a short history."),
-        click.option("--drift-u", metavar="AMOUNT", help="The standard uncertainty of that."),
-    )
-    for option in reversed(options):
-        command = option(command)
-    return command
+_describing = together(
+    click.option("--interval", type=int, metavar="MONTHS", help="Between calibrations."),
+    click.option(
+        "--manufacturer",
+        "manufacturers",
+        multiple=True,
+        metavar="NAME",
+        help="If another maker's item has the same serial number. Repeat it for each spelling.",
+    ),
+    click.option("--model", metavar="TYPE", help="If another type has the same serial number."),
+    click.option("--drift", metavar="AMOUNT", help="A year's drift, for a short history."),
+    click.option("--drift-u", metavar="AMOUNT", help="The standard uncertainty of that."),
+)
 
 
 @click.group(short_help="Keep the register of standards: due dates, drift and recall.")

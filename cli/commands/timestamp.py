@@ -6,7 +6,7 @@ import click
 
 from chain.views.blocks import members
 from cli import render
-from cli.options import FILE, json_option
+from cli.options import FILE, json_option, out_option
 
 
 @click.group(short_help="Add an RFC 3161 timestamp to a signed file.")
@@ -24,7 +24,7 @@ def command() -> None:
 
 @command.command()
 @click.argument("file", type=FILE)
-@click.option("-o", "--out", type=FILE, help="The request file; by default FILE as .tsq.")
+@out_option("The request file; by default FILE as .tsq.")
 @json_option
 def request(file: Path, out: Path | None, as_json: bool) -> None:
     """Write the request for a signed XML or JSON file.
@@ -45,7 +45,7 @@ def request(file: Path, out: Path | None, as_json: bool) -> None:
 @command.command()
 @click.argument("file", type=FILE)
 @click.argument("reply", type=FILE)
-@click.option("-o", "--out", type=FILE, help="Write a copy, and leave FILE as it is.")
+@out_option("Write a copy, and leave FILE as it is.")
 @json_option
 def attach(file: Path, reply: Path, out: Path | None, as_json: bool) -> None:
     """Check the authority's reply, and add it to the file.

@@ -23,7 +23,7 @@ def command() -> None:
 @click.argument("files", type=FILE, nargs=-1, required=True)
 @json_option
 def add(files: tuple[Path, ...], as_json: bool) -> None:
-    """Add certificates, CRLs (PEM or DER) and key rollovers.
+    """Add key certificates, CRLs (PEM or DER) and key rollovers.
 
     Compare the fingerprint with one that its owner gave you by another route.
 

@@ -32,7 +32,7 @@ def _show(person: "Person", as_json: bool) -> None:
 def command() -> None:
     """Keep the laboratory's people and their roles.
 
-    Once there are users, whoever changes anything signs in: at a prompt, or with DCC_USER and
+    Once there are people, whoever changes anything signs in: at a prompt, or with DCC_USER and
     DCC_PASSWORD. A new password comes from a prompt, or from DCC_NEW_PASSWORD.
 
     \b
@@ -46,21 +46,21 @@ def command() -> None:
 @click.option("--role", "roles", type=_ROLE, multiple=True, required=True, help="May be repeated.")
 @json_option
 def add(name: str, roles: Any, as_json: bool) -> None:
-    """Add a user. The first is a manager, who adds the others.
+    """Add a person. The first is a manager, who adds the others.
 
     \b
     Example:
       dcc user add Technician --role technician
     """
     people = open_lab().people
-    people.acting("add a user", ["manager"])
+    people.acting("add a person", ["manager"])
     _show(people.add(name, roles, _new_password(name)), as_json)
 
 
 @command.command("list")
 @json_option
 def list_users(as_json: bool) -> None:
-    """List the users.
+    """List the people.
 
     \b
     Example:
@@ -76,7 +76,7 @@ def list_users(as_json: bool) -> None:
 @click.argument("name")
 @json_option
 def disable(name: str, as_json: bool) -> None:
-    """Stop a user from signing in. Their name stays in the log.
+    """Stop a person from signing in. Their name stays in the log.
 
     \b
     Example:
@@ -89,10 +89,10 @@ def disable(name: str, as_json: bool) -> None:
 @click.argument("name")
 @click.option("--role", "roles", type=_ROLE, multiple=True, help="All their roles from now on.")
 @click.option("--password", is_flag=True, help="Set a new password.")
-@click.option("--enable", is_flag=True, help="Let a disabled user sign in again.")
+@click.option("--enable", is_flag=True, help="Let a disabled person sign in again.")
 @json_option
 def change(name: str, roles: Any, password: bool, enable: bool, as_json: bool) -> None:
-    """Change a user's roles or password. Anyone can change their own password.
+    """Change a person's roles or password. Anyone can change their own password.
 
     \b
     Example:
@@ -101,6 +101,6 @@ def change(name: str, roles: Any, password: bool, enable: bool, as_json: bool) -
     if not (roles or password or enable):
         raise click.UsageError("Give --role, --password or --enable.")
     people = open_lab().people
-    people.acting("change a user")
+    people.acting("change a person")
     new = _new_password(name) if password else None
     _show(people.change(name, roles=roles or None, is_active=enable or None, password=new), as_json)

@@ -5,16 +5,14 @@ from pathlib import Path
 import click
 
 from chain.views.registry import held_json
-from cli import terminal
-from cli.options import FILE, issuer_option, json_option, open_lab
+from cli import render
+from cli.options import issuer_option, json_option, open_lab, out_option
 
 
-@click.command(short_help="Recall a certificate with a signed notice.")
+@click.command(short_help="Withdraw a certificate, with a signed notice.")
 @click.argument("id")
 @click.option("--reason", help="Why, for those who rely on it.")
-@click.option(
-    "-o", "--out", type=FILE, help="The notice; by default ID.withdrawal.json in the lab."
-)
+@out_option("The notice; by default ID.withdrawal.json in the lab.")
 @issuer_option
 @json_option
 def command(
@@ -36,11 +34,10 @@ def command(
     out = out or lab.path / f"{file_stem(id)}.withdrawal.json"
     done = lab.withdraw(id, out, reason=reason, issuer=issuer)
     held = done.certificate
-    if as_json:
-        terminal.print_json(held_json(held) | {"notice": str(out), "below": done.descendants})
-        return
-    already = "" if done.is_new else "already "
-    terminal.paragraph(f"{held.id} was {already}withdrawn {held.withdrawal}.")
-    terminal.paragraph(f"Send {out} to {held.customer or 'those who hold it'}.")
-    if done.descendants:
-        terminal.paragraph(recall_hint(lab.registry, held).strip())
+    render.tell(
+        as_json,
+        held_json(held) | {"notice": str(out), "below": done.descendants},
+        f"{held.id} was {'' if done.is_new else 'already '}withdrawn {held.withdrawal}.",
+        f"Send {out} to {held.customer or 'those who hold it'}.",
+        recall_hint(lab.registry, held).strip() if done.descendants else "",
+    )

@@ -8,13 +8,13 @@ from chain import Lab
 from chain.operations.reproducing import Reproduction
 from chain.procedures import find_procedure, write_worksheet
 from chain.quality.people import Role
-from cli.demo import ACCREDITED
+from chain.trusting import trust_files
+from cli.demo import ACCREDITED, HEAD, PASSWORDS, TECHNICIAN
+from cli.demo.acts import LABORATORIES
 from dcc.certificate import Result
 from dcc.workspace import quiet
 
 STANDARD, ISSUED = "PC-1", "P-0001"
-HEAD, TECHNICIAN = "Head of laboratory", "Technician"
-PASSWORDS = {HEAD: "demo-head", TECHNICIAN: "demo-technician"}
 
 _ROLES: dict[str, list[Role]] = {HEAD: ["manager", "signatory"], TECHNICIAN: ["technician"]}
 _SCOPE = "quantity,from,to,unit,cmc\nPressure,-1,25,bar,0.005 % + 0.5 mbar\n"
@@ -25,7 +25,7 @@ id = "{id}"
 issuer = "Example Metrology Institute"
 date = {day}
 item = "Pressure controller"
-serial = "3003"
+serial = "7250"
 
 [results]
 indicated = {{ value = [0, 10, 20], unit = "bar", role = "indicated" }}
@@ -49,7 +49,11 @@ class Accredited:
 def accredited(demo: Path) -> Accredited:
     """Its dates count back from today, so that the standard can be used by whoever looks in."""
     folder = demo / ACCREDITED
-    with Lab.create(folder, "Example Pressure Laboratory", "DE", address="1 Example Street") as lab:
+    details = {"address": "1 Example Street", "numbering": "P-{number:04}"}
+    with Lab.create(folder, "Example Pressure Laboratory", "DE", signer=None, **details) as lab:
+        # The certificates of the other parts give it chains to follow, and results to compare.
+        trust_files(lab, [demo / other / "signer.pem" for other in LABORATORIES])
+        lab.import_files([demo / "certificates"])
         for name, roles in _ROLES.items():
             lab.people.add(name, roles, PASSWORDS[name])
             if name == HEAD:
@@ -76,13 +80,12 @@ def _register_standard(lab: Lab, folder: Path) -> dict[str, date]:
             lab.import_file(file, unverified=True)
         lab.attest(id)
         history[id] = day
-    lab.add_standard(STANDARD, "3003", interval=12)
+    lab.add_standard(STANDARD, "7250", interval=12)
     return history
 
 
 def _worksheet(folder: Path, id: str) -> Path:
     details = {
-        "id": id,
         "date": str(date.today()),
         "customer.name": "Example Instruments",
         "item": "Digital pressure gauge",

@@ -13,18 +13,18 @@ from chain import Lab
 from chain.comparison import Report, Request, compare_files
 from chain.jobs import Evaluation, evaluate, load_job
 from chain.traceability.tracing import Trace
+from cli.demo import COMMANDS
 from dcc.certificate import Result
 from dcc.errors import DccError
 
 THERMOMETER = "NMI-2026-31"
-_LABORATORIES = {
+LABORATORIES = {
     "institute": ("Example Metrology Institute", "DE"),
     "lab-a": ("Example Laboratory A", "DE"),
     "lab-b": ("Example Laboratory B", "CH"),
     "lab-c": ("Example Laboratory C", "AT"),
     "user": ("Example Instruments", "DE"),
 }
-_COMMANDS = "commands.txt"
 
 
 class Stage:
@@ -37,17 +37,17 @@ class Stage:
         for file in (files(__package__) / "files").iterdir():
             (folder / "jobs" / file.name).write_bytes(file.read_bytes())
         self._commands = ["# What the demo ran, in this folder, after making the laboratories."]
-        for lab, (name, country) in _LABORATORIES.items():
+        for lab, (name, country) in LABORATORIES.items():
             address, signatory = "1 Example Street", "Head of laboratory"
             Lab.create(folder / lab, name, country, address=address, signatory=signatory).close()
-        for lab in _LABORATORIES:
-            others = " ".join(f"{other}/signer.pem" for other in _LABORATORIES if other != lab)
+        for lab in LABORATORIES:
+            others = " ".join(f"{other}/signer.pem" for other in LABORATORIES if other != lab)
             self.run(lab, f"trust add {others}")
 
     def run(self, lab: str, arguments: str) -> None:
         """Run a command as a user would, with its output put aside."""
         self._commands.append(f"dcc --lab {lab} {arguments}")
-        (self.folder / _COMMANDS).write_text("\n".join([*self._commands, ""]), encoding="utf-8")
+        (self.folder / COMMANDS).write_text("\n".join([*self._commands, ""]), encoding="utf-8")
         aside = io.StringIO()
         with chdir(self.folder), redirect_stdout(aside), redirect_stderr(aside):
             status = self._dcc.main(["--lab", lab, *shlex.split(arguments)], standalone_mode=False)

@@ -11,8 +11,8 @@ from chain.views.comparison.audit import chi2_text
 from chain.views.figures import figure, value_text
 from chain.views.results import results_view
 from chain.views.traceability import trace_view
-from cli.demo import ACCREDITED, BROWSED
-from cli.demo.accredited import HEAD, ISSUED, PASSWORDS, STANDARD, TECHNICIAN, Accredited
+from cli.demo import ACCREDITED, COMMANDS, HEAD, PASSWORDS, TECHNICIAN
+from cli.demo.accredited import ISSUED, STANDARD, Accredited
 from cli.demo.acts import THERMOMETER, Resistors
 
 
@@ -118,9 +118,6 @@ def _accredited(found: Accredited, folder: Path) -> Blocks:
         facts(steps),
     )
     yield from results_view(found.results)
-    people = [(name, f"password {password}") for name, password in PASSWORDS.items()]
-    browse = Section([Text(f"dcc --lab {_quoted(folder)} serve")])
-    yield section("To sign in to this laboratory in your browser", facts(people), browse)
 
 
 def _files(folder: Path) -> Blocks:
@@ -137,14 +134,15 @@ def _files(folder: Path) -> Blocks:
         (Path("reports", "comparison.html"), "the comparison and its audit"),
         (Path("certificates"), "all the signed certificates"),
         (Path("jobs"), "the job files and tables, to edit"),
-        (Path("commands.txt"), "the commands that were run"),
+        (Path(COMMANDS), "the commands that were run"),
     ]
     files = facts((str(folder / place), what) for place, what in places)
     yield section(f"The files are in {folder}", files)
     job = folder / "jobs" / "difference.toml"
     yield Section([Text(f"Try: dcc --lab {_quoted(folder / 'user')} eval {_quoted(job)}")])
-    browse = Text(f"dcc --lab {_quoted(folder / BROWSED)} serve")
-    yield section("To open Laboratory A in your browser", browse)
+    people = [(name, f"password {password}") for name, password in PASSWORDS.items()]
+    browse = Section([Text(f"dcc --lab {_quoted(folder / ACCREDITED)} serve")])
+    yield section("To open the accredited laboratory in your browser", facts(people), browse)
 
 
 def _quoted(path: Path) -> str:

@@ -194,9 +194,8 @@ def _mark(axes: Axes, mark: plots.Mark, edges: tuple[float, float] | None) -> No
                 axes.text(x, y, f"  {short(name, 16)}", va="bottom", fontsize=8)
             for x, y in zip(mark.x, mark.y, strict=True):
                 if edges and (edge := np.clip(y, *edges)) != y:
-                    axes.plot(x, edge, "^" if y > edge else "v", clip_on=False, **style)[
-                        0
-                    ].set_markersize(8)
+                    shape = "^" if y > edge else "v"
+                    axes.plot(x, edge, shape, clip_on=False, **(style | {"ms": 8}))
 
 
 def _bars(figure: Figure, chart: plots.Bars) -> None:

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from flask import Blueprint, Response, abort, request
 
 from chain.quality.people import NotAllowed, Person
+from cli.demo import PASSWORDS, is_demo
 from cli.web.errors import refusal
 from cli.web.forms import Form
 from cli.web.guessing import count_guess, guessed_right
@@ -157,7 +158,10 @@ def _sign_in(ended: str) -> Response | None:
         for name, value in form.values.items(multi=True)
         if not is_secret(name) and name not in ("_user", "_csrf")
     ]
-    return page("sign_in.html", 403, form=form, carried=carried, ended=ended, to=_own_address())
+    demo = PASSWORDS if is_demo(site().folder) and not site().is_public else {}
+    return page(
+        "sign_in.html", 403, form=form, carried=carried, ended=ended, to=_own_address(), demo=demo
+    )
 
 
 def is_secret(field: str) -> bool:

@@ -3,19 +3,20 @@
 import hashlib
 import io
 import mimetypes
-import pkgutil
 import secrets
 from importlib import import_module
 from typing import IO, Any
 
-from flask import Flask, Request, Response, current_app, g, request
+from flask import Flask, Request, Response, g, request
 from jinja2 import StrictUndefined
 
 from chain.quality.people import AUTHORISED, MANAGERS
 from chain.views.blocks import counted
+from chain.views.quality import numbers_of
+from chain.views.registry import common_name
 from cli.terminal import without_controls
-from cli.web import areas
 from cli.web.access import access, admit, form_token, is_secret
+from cli.web.areas.standards import DUE_WITHIN_DAYS
 from cli.web.errors import error_page
 from cli.web.long_work import work
 from cli.web.pages import blocks, go
@@ -23,7 +24,10 @@ from cli.web.site import Message, Sending, Site
 from cli.web.visit import Visit, key_is_locked, lab, may, person, site, visit
 from dcc.errors import DccError
 
-_AREAS = "start calibrate review certificates standards procedures comparisons settings"
+_AREAS = (
+    *("start", "calibrate", "review", "certificates"),
+    *("standards", "procedures", "comparisons", "settings"),
+)
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; "
     "img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
@@ -65,20 +69,23 @@ def create_app(served: Site) -> Flask:
         "lstrip_blocks": True,
         "finalize": _printable,
     }
-    shared = (blocks, counted, form_token, key_is_locked, lab, may, person)
+    shared = (blocks, counted, form_token, key_is_locked, lab, may, numbers_of, person)
     app.jinja_env.globals.update(
         {function.__name__: function for function in shared},
         AUTHORISED=AUTHORISED,
+        DUE_WITHIN_DAYS=DUE_WITHIN_DAYS,
         MANAGERS=MANAGERS,
         once=lambda: secrets.token_urlsafe(12),
         laboratory_name=_laboratory_name,
         navigation=_navigation,
         messages=_messages,
     )
+    app.jinja_env.filters.update(common_name=common_name)
+    app.jinja_env.globals["ui"] = app.jinja_env.get_template("ui.html").module
     app.register_blueprint(access)
     app.register_blueprint(work)
-    for module in pkgutil.iter_modules(areas.__path__):
-        app.register_blueprint(import_module(f"{areas.__name__}.{module.name}").area)
+    for name in _AREAS:
+        app.register_blueprint(import_module(f"cli.web.areas.{name}").area)
     app.before_request(_begin)
     app.after_request(_finish)
     app.teardown_request(_end)
@@ -151,10 +158,8 @@ def _laboratory_name() -> str:
         return ""
 
 
-def _navigation() -> list[str]:
-    if not (visit().session and site().has_laboratory):
-        return []
-    return [name for name in _AREAS.split() if f"{name}.index" in current_app.view_functions]
+def _navigation() -> tuple[str, ...]:
+    return _AREAS if visit().session and site().has_laboratory else ()
 
 
 def _messages() -> list[Message]:

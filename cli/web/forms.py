@@ -14,6 +14,7 @@ from archive_format.tables.numerals import readings
 from cli.web.guessing import TooManyGuesses, count_guess, guessed_right
 from cli.web.visit import PASSPHRASE, Fault, lab, plain, scratch
 from dcc.errors import DccError
+from dcc.units import parse_unit
 
 _SHORTEST_SECRET = 8
 _NOT_IN_A_FILE_NAME = re.compile(r'[\x00-\x1f<>:"|?*]|^[. ]+|[. ]+$')
@@ -24,11 +25,14 @@ class Form:
     """
     Args:
         defaults: What the fields hold until the form is sent.
-        action: Where a page has several forms, the value of the button that sends this one.
+        action: Where a page has several forms, the value of the button that sends this one. With
+            None it is never sent here, and only shows its defaults.
     """
 
-    def __init__(self, defaults: Mapping[str, object] | None = None, action: str = "") -> None:
-        self.is_sent = request.method == "POST" and action in ("", request.form.get("action"))
+    def __init__(
+        self, defaults: Mapping[str, object] | None = None, action: str | None = ""
+    ) -> None:
+        self.is_sent = request.method == "POST" and action in ("", request.form.get("action", ""))
         self.values: MultiDict[str, str] = MultiDict(request.form if self.is_sent else None)
         for name, value in ({} if self.is_sent else defaults or {}).items():
             several = value if isinstance(value, list | tuple) else [value]
@@ -65,13 +69,20 @@ class Form:
 
     def numeral(self, name: str) -> str:
         """A number that was typed with either decimal mark, with a point. No digit is lost."""
-        text = self.required(name, "Enter a number.")
-        spellings = list(dict.fromkeys(reading.plain for reading in readings(text).values()))
-        if not spellings:
-            raise Fault(name, f'"{text}" is not a number.')
-        if spellings[1:] and "." not in text:
-            raise Fault(name, f"{text} can be read in two ways; write {' or '.join(spellings)}.")
-        return spellings[0]
+        return _numeral(name, self.required(name, "Enter a number."))
+
+    def amount(self, name: str) -> str:
+        """A number with its unit, as "4,5 mΩ" is typed, with a point."""
+        parts = re.fullmatch(r"([-+−]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)\s*(\D.*)?", self.text(name))
+        if not parts or (parts[2] or "").strip()[:1].isdigit():
+            raise Fault(name, "Enter a number with its unit, such as 4 mΩ.")
+        return f"{_numeral(name, parts[1])} {parts[2] or ''}".strip()
+
+    def unit(self, name: str) -> str:
+        text = self.required(name, "Enter the unit, or 1 if there is none.")
+        with at_field(name):
+            parse_unit(text)
+        return text
 
     def country(self, name: str) -> str:
         if not re.fullmatch("[A-Za-z]{2}", self.text(name)):
@@ -128,6 +139,24 @@ class Form:
         except DccError as error:
             self.faults[error.field if isinstance(error, Fault) else field] = plain(error)
             self.status = 429 if isinstance(error, TooManyGuesses) else self.status
+
+
+@contextmanager
+def at_field(name: str) -> Iterator[None]:
+    """A refusal within becomes a `Fault` of this field."""
+    try:
+        yield
+    except DccError as error:
+        raise Fault(name, str(error)) from None
+
+
+def _numeral(name: str, text: str) -> str:
+    spellings = list(dict.fromkeys(reading.plain for reading in readings(text).values()))
+    if not spellings:
+        raise Fault(name, f'"{text}" is not a number.')
+    if spellings[1:] and "." not in text:
+        raise Fault(name, f"{text} can be read in two ways; write {' or '.join(spellings)}.")
+    return spellings[0]
 
 
 def _file_name(given: str) -> str:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Any
 from urllib.parse import quote, urlencode
 
@@ -10,10 +11,9 @@ from flask import Response, g, make_response, render_template, request, send_fil
 from lxml import etree
 from markupsafe import Markup
 
-from chain.views.blocks import Block
+from chain.views.blocks import Block, Section, Table
 from chain.views.plots import Graph, Picture
-from cli.render.html import svg
-from cli.render.text import flattened
+from cli.render.html import Drawer, blocks_html, svg
 from cli.terminal import without_controls
 from cli.web.forms import Form
 
@@ -67,17 +67,18 @@ class Paging:
 
 def blocks(view: Iterable[Block], links: Mapping[str, str] | None = None) -> Markup:
     """A view of `chain.views`. `links` are by the text of a cell or fact, or the key of a box."""
-    parts: list[tuple[str, object]] = []
-    for block, _ in flattened(view):
-        if not isinstance(block, Picture):
-            parts.append((type(block).__name__, block))
-            continue
-        g.pictures = g.get("pictures", 0) + 1
-        if g.pictures <= _MOST_PLOTS or isinstance(block, Graph):
-            parts.append(("Picture", (_drawn(block, g.pictures, links or {}), block.caption)))
-        elif g.pictures == _MOST_PLOTS + 1:
-            parts.append(("Picture", ("", f"Only the first {_MOST_PLOTS} plots are drawn.")))
-    return Markup(render_template("blocks.html", parts=parts, links=links or {}))
+    drawer = g.setdefault("drawer", Drawer(_MOST_PLOTS))
+    drawer.as_svg = partial(_drawn, links=links or {})
+    return blocks_html(map(_without_index, view), drawer, links=links)
+
+
+def _without_index(block: Block) -> Block:
+    if isinstance(block, Section):
+        return Section(list(map(_without_index, block.blocks)))
+    if not (isinstance(block, Table) and block.has_index):
+        return block
+    headings, *rows = ([row[0], *row[2:]] for row in (block.headings, *block.rows))
+    return Table(headings, rows, [at - 1 for at in block.numeric if at > 1])
 
 
 def _drawn(picture: Picture, number: int, links: Mapping[str, str]) -> Markup:

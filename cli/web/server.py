@@ -30,8 +30,8 @@ class Server:
         has_users = _has_users(site)
         if site.is_public and not (has_users and tls):
             raise DccError(
-                f"Other computers could reach {host}, so it needs users and TLS: "
-                + ("" if has_users else "add users with `dcc user add`, and ")
+                f"Other computers could reach {host}, so it needs people and TLS: "
+                + ("" if has_users else "add people with `dcc user add`, and ")
                 + "give --tls-certificate and --tls-key."
             )
         self.app = create_app(site)

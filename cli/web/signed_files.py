@@ -1,4 +1,4 @@
-"""Newly issued certificates as a download: one file, or a ZIP file of several."""
+"""Newly issued certificates as a download, and the languages that their pages can have."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,20 @@ from chain.registry import Held
 from cli.web.forms import Form
 from cli.web.pages import download
 from cli.web.visit import key_is_locked, lab, progress
+
+_LANGUAGES = {
+    "en": "English",
+    "de": "German",
+    "de,en": "German and English",
+    "en,de": "English and German",
+}
+
+
+def page_languages() -> dict[str, str]:
+    """Those that a PDF can have here, by their codes."""
+    added = [file.stem for file in (lab().path / "pages").glob("??.toml")]
+    chosen = ",".join(lab().settings.languages or ["en"])
+    return _LANGUAGES | {code: code for code in (*added, chosen) if code not in _LANGUAGES}
 
 
 def signed_files(certificates: Sequence[Held]) -> Response:

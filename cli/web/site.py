@@ -1,5 +1,6 @@
 """All that a running server remembers between requests. None of it is written anywhere."""
 
+import math
 import secrets
 import threading
 import time
@@ -40,6 +41,11 @@ class Recent(Generic[_Value]):
             if len(self._values) > self._most:
                 del self._values[next(iter(self._values))]
             return value
+
+    def all(self) -> dict[Hashable, _Value]:
+        """Also those that are due to go."""
+        with self.lock:
+            return {key: value for key, (_, value) in self._values.items()}
 
     def clear(self) -> None:
         with self.lock:
@@ -86,6 +92,14 @@ class Task:
     finished: threading.Event = field(default_factory=threading.Event)
 
 
+class Upload(NamedTuple):
+    """Files to import. Nothing of them is stored until someone has decided to rely on them."""
+
+    by: str | None
+    files: dict[str, bytes]
+    correct: bool
+
+
 class Site:
     """
     Args:
@@ -100,6 +114,8 @@ class Site:
         self.folder, self.hosts, self.is_public = folder.absolute(), hosts, is_public
         self.own_folder = self.folder
         """`folder` is another while the demo is open."""
+        self.demo_opener: str | None = None
+        """The form token of the browser that opened the demo, which alone may leave it."""
         self.token: str | None = None if is_public else secrets.token_urlsafe(24)
         self.opened: tuple[str, Session] | None = None
         """The cookie and session that the token was exchanged for, which do not expire."""
@@ -107,6 +123,7 @@ class Site:
         self.sessions = Recent[Session](2000, IDLE_SECONDS)
         self.sendings = Recent[Sending](2000, 24 * 3600)
         self.tasks = Recent[Task](50, 3600)
+        self.uploads = Recent[Upload](10, math.inf)
         self.guesses = Recent[tuple[int, float]](10_000, 3600)
         """For each guesser, the number of wrong guesses and the time of the last."""
         self.patience = 2.0

@@ -13,7 +13,7 @@ from flask import current_app, g, request
 from chain import Lab
 from chain.context import passphrase_from_environment
 from chain.quality.people import ROLES, Person, Role
-from cli.web.remedies import REMEDIES
+from cli.remedies import IN_THE_BROWSER
 from cli.web.site import Message, Session, Site, Task
 from dcc.errors import DccError
 from dcc.workspace import Notice, Workspace
@@ -22,7 +22,7 @@ PASSPHRASE = "_passphrase"
 _SCRATCH = "dcc-web-"
 _FILES = {
     "signer.key": "the laboratory's key",
-    "signer.pem": "the laboratory's signer certificate",
+    "signer.pem": "the laboratory's key certificate",
     "registry.db": "the laboratory's registry",
     "lab.toml": "the laboratory's settings",
 }
@@ -45,7 +45,7 @@ class Visit(ExitStack):
         self.messages: list[Message] = []
         self.cookies: dict[str, str] = {}
         """To be set by the response."""
-        self.enter_context(Workspace(self._notify, REMEDIES))
+        self.enter_context(Workspace(self._notify, IN_THE_BROWSER))
 
     def _notify(self, notice: Notice) -> None:
         self.messages.append(Message("warning", plain(notice)))

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from cli.main import command
-from cli.remedies import REMEDIES
+from cli.remedies import IN_THE_BROWSER, REMEDIES
 from tests.laboratories import run
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -42,6 +42,7 @@ def test_the_command_line_has_words_for_each_remedy_and_for_no_other():
         for text in texts(list(ast.walk(node.args[0])))
     }
     assert used == set(REMEDIES)
+    assert set(IN_THE_BROWSER) <= used
 
 
 def test_help_lists_every_command_under_a_task():

@@ -212,7 +212,7 @@ def test_points_that_span_decades_are_spread_evenly(evaluated):
 def test_a_deep_model_is_drawn_only_near_its_result(evaluated):
     lines = "".join(f'model.y{n + 1} = "2 * y{n}"\n' for n in range(30))
     report = evaluated("inputs.y0 = { value = 1, u = 0.1 }\n" + lines)
-    names = {labels(box)[0] for box in report.picture("the 10 nodes nearest").iter("g")}
+    names = {labels(box)[0] for box in report.picture("the 10 quantities nearest").iter("g")}
     assert names == {f"y{n}" for n in range(21, 31)}
 
 

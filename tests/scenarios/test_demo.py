@@ -56,7 +56,7 @@ def test_the_files_that_it_names_are_there_and_its_jobs_can_be_run_again(demo):
 
 
 def test_it_ends_with_the_command_that_opens_it_in_a_browser(demo):
-    assert demo.out.splitlines()[-1].strip() == f'dcc --lab "{demo.folder / "lab-a"}" serve'
+    assert demo.out.splitlines()[-1].strip() == f'dcc --lab "{demo.folder / "pressure-lab"}" serve'
 
 
 def test_a_gauge_is_reviewed_and_reproduced_and_another_waits(demo):

@@ -92,9 +92,9 @@ def test_signing_in_never_leads_to_another_site(server, laboratory):
 def test_signing_in_from_a_second_window_presses_no_button(laboratory, client):
     add_people(laboratory)
     before, own = laboratory.dump(), laboratory.json("trust", "list")["entries"][0]["fingerprint"]
-    path = f"/settings/signers/remove?fingerprint={own}"
+    path = f"/settings/trust/remove?fingerprint={own}"
     answer = client("Manager").post(path, _user="Manager", _password=PASSWORD, _once="")
-    assert (answer.text.startswith("Trusted signers Remove this"), laboratory.dump()) == (
+    assert (answer.text.startswith("Trust list Remove this"), laboratory.dump()) == (
         True,
         before,
     )
@@ -171,7 +171,7 @@ def test_a_foreign_host_name_gets_nothing_and_does_not_use_up_the_token(server, 
 def test_an_oversized_upload_is_refused_in_plain_words(window, tmp_path, monkeypatch):
     monkeypatch.setattr("cli.web.access.MAX_UPLOAD_BYTES", 1 << 20)
     (tmp_path / "large.pem").write_bytes(bytes(40 << 20))
-    me = window().go("/settings/signers")
+    me = window().go("/settings/trust")
     me.page.set_input_files("[name=files]", tmp_path / "large.pem")
     assert "At most 1 MB can be sent at once." in me.press("Continue").check("too-large").text
 
@@ -187,10 +187,10 @@ def test_no_name_from_a_browser_is_taken_as_a_path(laboratory, client, tmp_path)
     me, before = client(), laboratory.dump()
     path = (tmp_path / "made").as_posix()
     for name in (path, "../" * 9 + path, "..\\made"):
-        answer = me.post("/settings/signers", action="look", files=(b"nothing", name))
+        answer = me.post("/settings/trust", action="look", files=(b"nothing", name))
         assert answer.faults["files"].startswith("made ")
     assert not (tmp_path / "made").exists()
-    assert me.post(f"/settings/signers/remove?fingerprint={laboratory.pem}").status == 404
+    assert me.post(f"/settings/trust/remove?fingerprint={laboratory.pem}").status == 404
     assert me.get("/static/../app.py").status == 404
     assert laboratory.dump() == before
 

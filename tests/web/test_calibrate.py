@@ -53,8 +53,8 @@ def test_a_form_gives_the_certificate_of_a_computation_by_hand(laboratory, clien
     found = errors(laboratory)
     assert found.x == pytest.approx(ERRORS)
     assert found.u[1] == pytest.approx(math.hypot(0.0002, 0.001 / 12**0.5, 0.0002))
-    assert visitor.press("Download PDF").data.startswith(b"%PDF")
-    assert b"G-1" in visitor.press("Download data only (XML)").data
+    assert visitor.press("Download the PDF").data.startswith(b"%PDF")
+    assert b"G-1" in visitor.press("Download the signed file (XML)").data
     laboratory.run("reproduce", "G-1")
 
 
@@ -263,7 +263,7 @@ def test_the_next_instrument_reuses_nothing_by_accident(client):
     visitor = client()
     filled(visitor, statements="Scratched.", date="2026-01-05")
     visitor.press("Sign and issue")
-    page = visitor.press("Next instrument of this type")
+    page = visitor.press("Next item of this type")
     kept = {"item": "Digital gauge", "input-0": "0,001", "input-1": "P-117", "cell-2-0": "10"}
     assert {name: page.value(name) for name in kept} == kept
     gone = ("id", "serial", "conditions", "statements", "cell-0-1", "cell-2-2")
@@ -283,7 +283,7 @@ def test_a_correction_starts_from_what_was_entered(laboratory, client):
     visitor.get("/calibrate/")
     assert visitor.press("Find it", id="G-7").faults["id"]
     visitor.press("Find it", id="G-1")
-    page = visitor.press("Start the correction")
+    page = visitor.press("Start correcting")
     assert [page.value(name) for name in ("id", "replaces", "serial")] == ["", "G-1", "S-1"]
     visitor.press("See the results", {"id": "G-2", "cell-1-1": "5.004"})
     visitor.press("Sign and issue")
@@ -300,10 +300,10 @@ def test_many_instruments_come_from_one_table_and_are_corrected_singly(laborator
     visitor.press("Sign and issue")
     held = own(laboratory)
     assert {id: each.customer for id, each in held.items()} == {"M-A": "First", "M-B": "Second"}
-    archive = zipfile.ZipFile(io.BytesIO(visitor.press("Download data only (XML)").data))
+    archive = zipfile.ZipFile(io.BytesIO(visitor.press("Download the signed file (XML)").data))
     assert archive.namelist() == ["M-A.xml", "M-B.xml"]
     visitor.get(f"/calibrate/correct/{held['M-B'].digest}")
-    assert visitor.press("Start the correction").value("customer.name") == "Second"
+    assert visitor.press("Start correcting").value("customer.name") == "Second"
     visitor.press("See the results", id="M-B2")
     visitor.press("Sign and issue")
     assert errors(laboratory, "M-B2").x == pytest.approx([0.25, 0.2502])
@@ -343,7 +343,7 @@ def test_each_row_that_a_key_names_can_have_its_certificate(laboratory, client):
     visitor.press("See the results", id="K", item="Block", split="key", pasted="a\t1\nb\t2")
     visitor.press("Sign and issue")
     visitor.get(f"/calibrate/correct/{own(laboratory)['K-b'].digest}")
-    visitor.press("Start the correction")
+    visitor.press("Start correcting")
     visitor.press("See the results", {"id": "L", "cell-1-1": "3"})
     visitor.press("Sign and issue")
     with laboratory.open() as lab:
@@ -370,7 +370,7 @@ def test_signing_asks_for_the_passphrase_and_does_not_keep_it(tmp_path, server, 
     filled(visitor)
     assert list(visitor.press("Sign and issue", _passphrase="wrong").faults) == ["_passphrase"]
     assert "Signed and issued" in visitor.press("Sign and issue", _passphrase="open sesame").text
-    assert visitor.press("Download PDF", _passphrase="open sesame").data.startswith(b"%PDF")
+    assert visitor.press("Download the PDF", _passphrase="open sesame").data.startswith(b"%PDF")
     assert not [file for file in locked.path.iterdir() if b"sesame" in file.read_bytes()]
 
 

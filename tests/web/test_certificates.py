@@ -71,7 +71,7 @@ def test_a_certificate_shows_its_results_chain_and_dependants(laboratory, issued
     assert "10000.050 ± 0.010" in shown.text  # 2 √(0.003² + 0.004²)
     assert HOSTILE in shown.text
     assert not shown.tree.xpath("//img[@onerror]")
-    links = user.get(f"{issued}/chain")
+    links = user.get(f"{issued}/trace")
     assert "36.0 %" in links.text
     assert above in links.tree.xpath("//td/a/@href")
     moved = user.get(f"{above}/impact?shift=20,0+mΩ")
@@ -118,7 +118,7 @@ def test_each_export_is_the_certificate(laboratory, issued, file, client):
     assert "was not issued here" in user.get(f"{above}/export/record").text
     assert "every stated figure agrees" in user.get(f"{issued}/reproduce").text
     user.get(f"{issued}/export")
-    pdf = user.press("Save the PDF").data
+    pdf = user.press("Download the PDF").data
     user.get("/certificates/import")
     assert "Already held: A-1" in user.press("Import", files=(pdf, "A-1.pdf")).text
 
@@ -223,16 +223,16 @@ def test_a_journey_through_the_certificates(laboratory, file, window):
     laboratory.issue("A-1", against("N-1"))
     user.go("/certificates/").fill({"Number, issuer, item, serial number or customer": "a-1"})
     user.press("Search").check("certificates").press("A-1").check("certificate")
-    user.press("Export").press("Chain").check("chain")
+    user.press("Export").press("Traceability").check("chain")
     with user.page.expect_navigation():
         user.page.locator("figure a", has_text="N-1").press("Enter")
     assert user.page.url.endswith(address(laboratory, "N-1"))
     user.go(address(laboratory, "A-1") + "/withdraw").check("withdraw")
     user.go(address(laboratory, "A-1") + "/reproduce").check("reproduce")
-    assert "Recomputed from its technical record" in user.text
-    user.go(address(laboratory, "A-1") + "/chain").press("N-1")
+    assert "Reproduced from its technical record" in user.text
+    user.go(address(laboratory, "A-1") + "/trace").press("N-1")
     user.press("What rests on it").go("/certificates/paper")
-    user.fill({"Certificate number": "P-1", "Issued by": "Paper Lab", "Name of value 1": "e"})
+    user.fill({"Certificate number": "P-1", "Issuer": "Paper Lab", "Name of value 1": "e"})
     user.fill({"What value 1 is": "error", "Value 1": "0,2", "U of value 1": "0,1"})
     user.fill({"k of value 1": "2", "Unit of value 1": "K"}).check("paper")
     user.press("Save the certificate").press("Correct a reading")

@@ -26,7 +26,7 @@ def test_a_signatory_sees_the_draft_and_its_record_and_approves(technician, labo
     starts = {"draft/0": b"%PDF", "draft/0/0": b"\x89PNG", "file/0": b"PK"}
     assert all(signatory.get(f"/review/1/{p}").data.startswith(b) for p, b in starts.items())
     assert "Approved, signed and issued by Signatory" in signatory.press("Approve and sign").text
-    assert signatory.press("Download PDF").data.startswith(b"%PDF")
+    assert signatory.press("Download the PDF").data.startswith(b"%PDF")
     with laboratory.open() as lab:
         details = lab.certificate("G-1").record.details
     assert (details.calibrated_by, details.signatory) == ("Technician", "Signatory")

@@ -42,7 +42,7 @@ def test_the_letterhead_reaches_the_specimen(laboratory, window, client, tmp_pat
     add_people(laboratory)
     me = window("Manager").go("/settings/letterhead")
     me.fill({"Logo": tmp_path / "mark.png", "Footer": "Bank of Example", "Language": "de"})
-    me.fill({"Standing statements": "First remark.\n\nSecond remark."}).press("Save")
+    me.fill({"Standing remarks": "First remark.\n\nSecond remark."}).press("Save")
     assert me.page.evaluate("document.querySelector('img.logo').naturalWidth") == 240
     assert settings(laboratory).statements == ("First remark.", "Second remark.")
     before = laboratory.dump()
@@ -123,8 +123,8 @@ def test_only_a_manager_changes_settings(laboratory, client, who):
         "/people": {"name": "Friend", "roles": "manager", **NEW},
         f"/people/change?name={who}": {"roles": "manager", "active": "yes"},
         "/scope": {"action": "upload", "file": (b"quantity,from,to,unit,cmc\nU,0,1,V,1", "s.csv")},
-        "/signers": {"action": "trust", "entry": "AA=="},
-        f"/signers/remove?fingerprint={own}": {},
+        "/trust": {"action": "trust", "entry": "AA=="},
+        f"/trust/remove?fingerprint={own}": {},
         "/key": {"new_passphrase": PASSWORD, "new_passphrase_again": PASSWORD},
         "/check": {"action": "rebuild"},
         "/backup": {"key": "yes"},
@@ -137,7 +137,7 @@ def test_only_a_manager_changes_settings(laboratory, client, who):
 def test_a_technician_is_offered_nothing_that_is_refused(laboratory, window):
     add_people(laboratory)
     me = window("Technician").press("Settings").check("details-technician")
-    for tab in ("Letterhead", "People", "Scope", "Trusted signers", "Signing key", "Backup"):
+    for tab in ("Letterhead", "People", "Scope", "Trust list", "Signing key", "Backup"):
         assert me.press(tab).page.locator("main button").count() == 0, tab
     refused = me.go("/settings/people/change?name=Technician").check("refused")
     assert "Only a manager can change a person, and Technician is a technician." in refused.text
@@ -146,7 +146,7 @@ def test_a_technician_is_offered_nothing_that_is_refused(laboratory, window):
 def test_the_scope_is_typed_with_either_decimal_mark(laboratory, window):
     me = window().go("/settings/scope").check("scope-empty")
     row = {"Quantity": "DC voltage", "From": "0,5", "To": "10.25", "Unit": "Vx"}
-    row["Least expanded uncertainty"] = "5 ppm * x + 2 µV"
+    row["CMC (least U)"] = "5 ppm * x + 2 µV"
     me.fill({f"{label}, row 2": text for label, text in row.items()}).press("Save the scope")
     assert me.page.locator("[aria-invalid]").get_attribute("name") == "unit-1"
     me.check("scope-fault").fill({"Unit, row 2": "V"}).press("Save the scope")
@@ -171,7 +171,7 @@ def test_a_scope_survives_upload_and_saving_and_an_ambiguous_number_is_refused(l
 def test_a_signer_is_trusted_only_after_its_fingerprint_was_shown(laboratory, window, tmp_path):
     other = Laboratory(tmp_path, "<b>Example Institute")
     fingerprint = other.json("trust", "list")["entries"][0]["fingerprint"]
-    me = window().go("/settings/signers")
+    me = window().go("/settings/trust")
     me.page.set_input_files("[name=files]", other.pem)
     assert fingerprint in me.press("Continue").check("trust").text
     assert len(laboratory.json("trust", "list")["entries"]) == 1

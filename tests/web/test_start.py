@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 import chain
 from tests.laboratories import Laboratory, against, standard
-from tests.web.visitors import PASSWORD, add_people
+from tests.web.visitors import PASSWORD, Client, add_people
 
 
 def without_laboratory(server, tmp_path):
@@ -49,8 +49,27 @@ def test_the_demo_opens_without_scripts_and_can_be_left(server, window, tmp_path
     server.site.patience = 0
     new = window(scripts=False).press("Open the demo")
     assert "This page moves on by itself" in new.text
-    new.page.get_by_text("A-2026-0142").wait_for(timeout=300_000)
+    new.page.get_by_text("P-0001").wait_for(timeout=300_000)
+    server.site.patience = 60
+    assert "Head of laboratory" in new.page.inner_text(".who")
+    # The draft that waits had this number too, until the other was approved first.
+    assert (new.text.count("P-0001"), "Review 2" in new.text) == (1, True)
+
+    # Its passwords are known to all, so they must not open the way to the laboratory's own folder.
+    other = Client(server)
+    other.get("/")
+    assert "Leave the demo" not in other.press("Be the head of laboratory").text
+    assert "A-2026-0142" in other.get("/certificates/").text
+    assert "P-0001" in other.post("/demo/leave").text
+
+    new.press("Sign out").press("Be the technician")
     assert "Welcome" in new.press("Leave the demo and make my own laboratory").text
+    assert other.get("/").status == 403
+
+
+def test_only_the_demo_offers_its_passwords(server, laboratory):
+    add_people(laboratory)
+    assert b"demo-head" not in Client(server).get("/").data
 
 
 def test_the_demo_never_takes_the_place_of_a_laboratory(server, laboratory, client):
@@ -83,6 +102,6 @@ def test_the_home_page_shows_reviews_standards_due_and_recalls(laboratory, windo
     )
     assert f"N-1 Example Institute Withdrawn on {date.today()} (The bridge was faulty) 1" in recalls
     assert "N-3" not in recalls
-    assert "A-2 Decade box" in reviews
+    assert "Review 1 A-2: Decade box" in reviews
     assert "R & D 1" in due
     assert "Far off" not in due

@@ -58,7 +58,7 @@ def test_a_technician_calibrates_and_a_signatory_approves(window, server):
     expect(picture).to_have_js_property("naturalWidth", 1075)
     signatory.check("review").press("Approve and sign")
     with signatory.page.expect_download() as saved:
-        signatory.page.get_by_role("button", name="Download PDF").press("Enter")
+        signatory.page.get_by_role("button", name="Download the PDF").press("Enter")
     assert saved.value.suggested_filename == "G-1.pdf"
 
 

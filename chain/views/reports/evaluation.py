@@ -17,7 +17,7 @@ from chain.views import evaluation as view
 from chain.views import plots
 from chain.views.blocks import Blocks, Heading, Page, Section, Text, counted, section
 from chain.views.budgets import budget_with_bars
-from chain.views.figures import probability_text, unit_suffix, value_text
+from chain.views.figures import point_name, probability_text, unit_suffix, value_text
 from chain.views.plots import Axis, Line, Plot, Points, Rule
 from chain.views.reports.points import ABSCISSAE, Abscissa, points_plots
 from chain.views.results import grouped, results_view
@@ -131,7 +131,7 @@ def _graph(evaluation: Evaluation) -> plots.Graph:
         "The model, with the standard uncertainty at each node. Inputs are white, results dark."
     )
     if any(used not in boxes for name in boxes for used in job.uses.get(name, ())):
-        caption += f" These are the {len(boxes)} nodes nearest to the results."
+        caption += f" These are the {len(boxes)} quantities nearest to the results."
     return plots.Graph(caption, boxes, job.uses, downward=False)
 
 
@@ -155,7 +155,7 @@ def _widest(result: Result, key: str, spread: Number) -> tuple[int, str]:
     if not np.ndim(spread):
         return 0, key
     at = int(np.argmax(spread))
-    return at, f"{key}[{result.rows[at] if result.rows else at}]"
+    return at, point_name(key, result.rows, at)
 
 
 def _point(values: Number, at: int) -> Number:

@@ -1,4 +1,4 @@
-"""The pages of a certificate, a trace, an impact, and what two certificates share."""
+"""The drawing of a chain, and the pages of a trace, an impact, and what two certificates share."""
 
 import math
 import textwrap
@@ -6,26 +6,17 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from chain.operations.showing import Shown
 from chain.registry import Held
 from chain.traceability.impact import Dependant, Impact
 from chain.traceability.sharing import Sharing
 from chain.traceability.tracing import Link, Trace
-from chain.views.blocks import Block, Blocks, Heading, Page
-from chain.views.budgets import budget_with_bars
-from chain.views.certificates import details_view, lineage_view, title_of
+from chain.views.blocks import Blocks, Page
 from chain.views.figures import percent
 from chain.views.plots import MOST_BOXES, Axis, Bar, Bars, Box, Graph, Look, nearest
-from chain.views.reports.points import points_plots
-from chain.views.results import grouped, results_view
 from chain.views.traceability import impact_view, sharing_view, trace_view
-from dcc.budget import budget
 from dcc.certificate import Citation
 from dcc.errors import remedy
-from dcc.uncertain.kinds import estimate, is_uncertain
-from dcc.uncertain.metadata import Origin
 
 _MOST_BARS = 25
 _GRAVE = ("invalid", "revoked", "withdrawn", "quarantined")
@@ -79,29 +70,7 @@ def _chain(
     return Graph(caption, shown, cites)
 
 
-def certified_results(shown: Shown) -> Blocks:
-    """Each with its plot or its budget."""
-    own = Origin(shown.record.details.issuer, shown.record.details.id)
-    for group in grouped(shown.tabulated):
-        yield from results_view(group)
-        first, y = group[0], group[0].number
-        if np.ndim(estimate(y)):
-            yield from points_plots(group)
-        elif is_uncertain(y) and len(influences := budget(y)) > 1:
-            yield from budget_with_bars(
-                first.key, first.unit, influences, budget(y, "certificate"), own
-            )
-
-
-def certificate_page(shown: Shown) -> Page:
-    details = shown.record.details
-    blocks: list[Block] = [details_view(shown), *certified_results(shown)]
-    if shown.record.citations:
-        blocks += [Heading("Traceable to"), _cited(shown)]
-    return Page(title_of(details), [*blocks, *lineage_view(shown.record)], details.issuer)
-
-
-def _cited(shown: Shown) -> Graph:
+def stated_chain(shown: Shown) -> Graph:
     """The chain as a certificate itself states it."""
     record = shown.record
     above = {cited.digest: cited for cited in (*record.ancestors, *record.citations)}

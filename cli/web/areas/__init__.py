@@ -1,1 +1,1 @@
-"""Each module or package here has a blueprint, `area`, whose first page is called `index`."""
+"""Each area, which `app.py` lists, has a blueprint, `area`, whose first page is called `index`."""

@@ -14,9 +14,10 @@ from chain.procedures.typed import EntryError, Place, doubts, settled
 from chain.quality.reviews import Review, find_review
 from chain.quality.unfinished import Work
 from chain.registry import Held
-from chain.views.calibration import conformity_of, entries_view, tidied
+from chain.views.calibration import conformity_of, entries_view
 from cli.web import calibration_form as fields
 from cli.web.forms import Form
+from cli.web.held import held_at
 from cli.web.long_work import slow
 from cli.web.pages import download, go, page
 from cli.web.signed_files import signed_files
@@ -92,9 +93,9 @@ def _form_page(
     work: Work, error: EntryError | None = None, faults: dict[str, str] | None = None
 ) -> Response:
     entries = Entries(**work.content)
-    form = Form(fields.fields_of(entries), action="none: it shows what is saved")
+    form = Form(fields.fields_of(entries), action=None)
     form.faults |= faults or {}
-    summary = Form(action="none")
+    summary = Form(action=None)
     summary.faults = fields.mark(form, entries, error) if error else {}
     citations = (each for each in entries.form.inputs if each.type == "citation")
     is_trial = work.kind == "trial"
@@ -155,7 +156,7 @@ def results(key: str) -> Response:
             return go("procedures.tried", key=key.removesuffix("-trial"))
         return _form_page(work, error)
     is_trial = work.kind == "trial"
-    view = list(tidied(evaluation_page(MethodEvaluation(preview.evaluation), None).blocks))
+    view = evaluation_page(MethodEvaluation(preview.evaluation), None).blocks
     return page(
         "calibrate/results.html",
         form=form,
@@ -191,7 +192,7 @@ def _finished(work: Work) -> Response:
     (review, certificates), entries = _outcome(work), Entries(**work.content)
     return page(
         "calibrate/finished.html",
-        form=Form({"columns": entries.likely_reused}, action="none: it is sent elsewhere"),
+        form=Form({"columns": entries.likely_reused}, action=None),
         columns={
             c.name: ": ".join(filter(None, (c.heading, c.description)))
             for c in entries.reusable_columns
@@ -221,7 +222,7 @@ def certificates(key: str) -> Response:
 @area.post("/<key>/next")
 def next_instrument(key: str) -> Response:
     last = Entries(**found(key, "calibration").content)
-    say("The type, the customer and the standards are as for the last instrument.")
+    say("The type, the customer and the standards are as for the last item.")
     return begin(
         last.for_next(calibrating.current(lab(), last.procedure), Form().chosen("columns"))
     )
@@ -234,7 +235,7 @@ def discard(key: str) -> Response:
 
 @area.route("/correct/<digest>", methods=["GET", "POST"])
 def correct(digest: str) -> Response:
-    held, form = lab().held(digest) or abort(404), Form()
+    held, form = held_at(digest), Form()
     if form.is_sent:
         with form.checking():
             return begin(calibrating.correction_of(lab(), held), is_listed=True)

@@ -50,9 +50,8 @@ def _asked_for() -> tuple[Procedure, list[Procedure]]:
     """With all its versions."""
     versions = [each for each in list_procedures(lab()) if each.name == request.args.get("name")]
     wanted = request.args.get("version")
-    return next((p for p in versions if wanted in (None, str(p.version))), None) or abort(
-        404
-    ), versions
+    asked = next((each for each in versions if wanted in (None, str(each.version))), None)
+    return asked or abort(404), versions
 
 
 @area.route("/show", methods=["GET", "POST"])
@@ -130,7 +129,7 @@ def _editor(work: Work, faults: dict[str, str]) -> Response:
     draft = Draft(**work.content)
     as_text = bool(draft.retyped) or ("text" in request.args and not faults)
     fields = {"retyped": draft.retyped or draft.whole_text()} if as_text else draft.fields
-    form = Form(fields, action="none: it shows what is saved")
+    form = Form(fields, action=None)
     form.faults |= {name: plain(text) for name, text in faults.items()}
     versions = [(w, draft.differences(Draft(**w.content))) for w in store().other_versions(work)]
     template = "procedures/finished.html" if work.ending else "procedures/edit.html"

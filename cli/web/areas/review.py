@@ -10,8 +10,9 @@ from chain.operations.reviewing import changes_since, draft_pdf
 from chain.operations.showing import show_draft
 from chain.quality.reviews import Review, drafts_of, find_review, next_number
 from chain.registry import Held
-from chain.views.calibration import budgets_view, conformity_of, entries_view, stated_view
+from chain.views.calibration import conformity_of, entries_view
 from chain.views.certificates import lineage_view
+from chain.views.reports.certificate import budgets_view, stated_view
 from cli.web.forms import Form
 from cli.web.long_work import slow
 from cli.web.pages import Paging, download, go, page

@@ -4,26 +4,28 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, request
 
+from chain.operations.control_charts import StandardReport
 from chain.quality.people import AUTHORISED
 from chain.registry.log import sha256
 from chain.standards.register import Standard, named
 from chain.views.blocks import Block
 from chain.views.standards import recall_page, report_page
-from cli.web.amounts import amount
 from cli.web.forms import Form
 from cli.web.held import download_report, links_in
 from cli.web.long_work import slow
 from cli.web.pages import go, page
 from cli.web.visit import Fault, lab, require, say
+from dcc.wording import point_at
 
 area = Blueprint("standards", __name__, url_prefix="/standards")
 
-_DUE_WITHIN_DAYS = 60
+DUE_WITHIN_DAYS = 60
+_MOST_POINTS = 500
 
 
 @area.get("/")
 def index() -> Response:
-    return page("standards/index.html", register=lab().standards(), soon=_DUE_WITHIN_DAYS)
+    return page("standards/index.html", register=lab().standards())
 
 
 def _standard() -> Standard:
@@ -78,8 +80,8 @@ def _details(form: Form) -> dict[str, Any]:
     drift = None
     if form.text("per_year") or form.text("size"):
         size = "half_width" if form["size_is"] == "half_width" else "u"
-        rate = amount(form, "per_year") if form.text("per_year") else "0"
-        drift = {"per_year": rate, size: amount(form, "size")}
+        rate = form.amount("per_year") if form.text("per_year") else "0"
+        drift = {"per_year": rate, size: form.amount("size")}
     return {
         "serial": serial,
         "interval": int(months) if months else None,
@@ -108,8 +110,19 @@ def show() -> Response:
         report=report,
         parts=parts[1:],
         links=links_in(parts),
-        soon=_DUE_WITHIN_DAYS,
+        points=_points(report) if report else {},
     )
+
+
+def _points(report: StandardReport) -> dict[str, str]:
+    """Those of the first list that is charted, by the name or index that asks for each."""
+    key = next((course.key for course in report.courses if course.point), None)
+    last = (held for each in report.history.calibrations[-1:] for held in each.certificates)
+    for result in (own for held in last for own in held.record.results if own.key == key):
+        if 1 < (count := len(result.stated.value)) <= _MOST_POINTS:
+            numbered = {str(at): point_at(at).capitalize() for at in range(count)}
+            return {"": "The least expected"} | ({row: row for row in result.rows} or numbered)
+    return {}
 
 
 @area.get("/recall")
@@ -120,7 +133,7 @@ def recall() -> Response:
     view: list[Block] = []
     if request.args.keys() - {"name"} or held[1:]:
         with form.checking("shift" if form.text("shift") else ""):
-            shift = amount(form, "shift") if form.text("shift") else None
+            shift = form.amount("shift") if form.text("shift") else None
             asked = {name: form[name] or None for name in ("certificate", "result")}
             whole = recall_page(lab().recall(standard.name, shift=shift, **asked))
             if "save" in request.args:

@@ -11,20 +11,21 @@ import cli
 from chain import Lab
 from chain.operations.configuring import has_issued
 from chain.operations.standards import standings
-from chain.quality.people import MANAGERS
+from chain.quality.people import NotAllowed
 from chain.standards.register import all_standards
 from chain.traceability.recalls import open_recalls
-from cli.demo import BROWSED
-from cli.web.access import begin_session
+from cli.demo import ACCREDITED, HEAD, PASSWORDS
+from cli.web.access import begin_session, form_token
+from cli.web.areas.standards import DUE_WITHIN_DAYS
 from cli.web.forms import Form
 from cli.web.long_work import slow
 from cli.web.pages import go, page
-from cli.web.visit import lab, progress, require, say, site
+from cli.web.visit import lab, progress, say, site
 from dcc.errors import DccError
 
 area = Blueprint("start", __name__)
 
-_DUE_WITHIN_DAYS, _LATEST = 60, 6
+_LATEST = 6
 
 
 @area.route("/", methods=["GET", "POST"])
@@ -34,18 +35,15 @@ def index() -> Response:
 
 def _home() -> Response:
     registry = lab().registry
-    sql = "SELECT number FROM certificates ORDER BY number DESC LIMIT ?"
-    latest = [registry.certificates[number] for number in registry.database.column(sql, _LATEST)]
     return page(
         "start/home.html",
         reviews=lab().reviews(waiting=True),
-        due=standings(registry, date.today(), _DUE_WITHIN_DAYS),
-        days=_DUE_WITHIN_DAYS,
+        due=standings(registry, date.today(), DUE_WITHIN_DAYS),
         recalls=open_recalls(registry),
-        latest=latest,
+        latest=registry.search(size=_LATEST).certificates,
         is_new=not has_issued(lab()),
         has_standards=bool(all_standards(registry)),
-        is_demo=site().folder != site().own_folder,
+        may_leave_demo=site().demo_opener == form_token(),
     )
 
 
@@ -70,11 +68,21 @@ def _welcome() -> Response:
 def demo() -> Response:
     if site().has_laboratory:
         abort(404)
-    folder = site().folder.parent / "dcc-demo"
-    if not (folder / BROWSED / "lab.toml").is_file():
-        progress("Five laboratories are calibrating, signing and importing")
-        _run_demo(folder)
-    site().folder = folder / BROWSED
+    folder = site().folder.parent / "dcc-demo" / ACCREDITED
+    if not (folder / "lab.toml").is_file():
+        progress("Six laboratories are calibrating, signing and importing")
+        _run_demo(folder.parent)
+    key, session = site().opened or abort(404)
+    try:
+        with Lab(folder) as opened:
+            session.person = opened.people.sign_in(HEAD, PASSWORDS[HEAD])
+    except NotAllowed:
+        raise DccError(
+            f"The people of the demo in {folder.parent} were changed; move it away for a new one."
+        ) from None
+    # The same session goes on, since the page that shows this work's progress belongs to it.
+    site().sessions.put(key, session)
+    site().folder, site().demo_opener = folder, form_token()
     return go("/")
 
 
@@ -92,10 +100,10 @@ def _run_demo(folder: Path) -> None:
 
 @area.post("/demo/leave")
 def leave_demo() -> Response:
-    require("leave the demo", MANAGERS)
-    if site().folder != site().own_folder:
-        site().folder = site().own_folder
-        # Whoever was added to the demo is nobody in another laboratory.
+    # Its passwords are no secret, so signing in there gives no right to make a laboratory.
+    if site().demo_opener == form_token():
+        site().folder, site().demo_opener = site().own_folder, None
         site().sessions.clear()
+        site().uploads.clear()
         begin_session(None)
     return go("/")

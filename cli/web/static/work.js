@@ -110,22 +110,20 @@ function move(event) {
   if (next) next.cells[cell.cellIndex].firstElementChild.select();
 }
 
-if (form) {
-  document.querySelectorAll("[data-scripted]").forEach((part) => (part.hidden = false));
-  form.addEventListener("input", changed);
-  form.addEventListener("paste", paste);
-  form.addEventListener("keydown", move);
-  form.addEventListener("submit", (event) => {
-    clearTimeout(timer);
-    isUnsaved = false;
-    if (!underWay) return;
-    // An older save must not arrive after this one.
-    event.preventDefault();
-    underWay.then(() => setTimeout(() => form.requestSubmit(event.submitter)));
-  });
-  addEventListener("beforeunload", (event) => {
-    if (!isUnsaved) return;
-    save();
-    event.preventDefault();
-  });
-}
+document.querySelectorAll("[data-scripted]").forEach((part) => (part.hidden = false));
+form.addEventListener("input", changed);
+form.addEventListener("paste", paste);
+form.addEventListener("keydown", move);
+form.addEventListener("submit", (event) => {
+  clearTimeout(timer);
+  isUnsaved = false;
+  if (!underWay) return;
+  // An older save must not arrive after this one.
+  event.preventDefault();
+  underWay.then(() => setTimeout(() => form.requestSubmit(event.submitter)));
+});
+addEventListener("beforeunload", (event) => {
+  if (!isUnsaved) return;
+  save();
+  event.preventDefault();
+});

@@ -14,7 +14,7 @@ _VIEWS: dict[str, Callable[..., Response]] = {
     "/import/<key>": importing.decide,
     "/paper": paper.paper,
     "/<digest>": held.show,
-    "/<digest>/chain": held.chain,
+    "/<digest>/trace": held.trace,
     "/<digest>/impact": held.impact,
     "/<digest>/withdraw": held.withdraw,
     "/<digest>/retype": paper.paper,

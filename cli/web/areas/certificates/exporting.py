@@ -1,4 +1,4 @@
-"""Taking a certificate out, and recomputing it from its technical record."""
+"""Taking a certificate out, and reproducing it from its technical record."""
 
 from flask import Response, abort
 
@@ -10,6 +10,7 @@ from cli.web.forms import Form
 from cli.web.held import held_at
 from cli.web.long_work import slow
 from cli.web.pages import download
+from cli.web.signed_files import page_languages
 from cli.web.visit import PASSPHRASE, lab, visit
 
 
@@ -24,7 +25,7 @@ def export(digest: str) -> Response:
             data = lab().export(digest, format="pdf", language=language, budget=budget)
             return _saved(data, f"{file_stem(held.id)}.pdf")
     record = record_of(lab().registry, held) if held.own else None
-    return about(held, "export", form=form, record=record)
+    return about(held, "export", form=form, record=record, languages=page_languages())
 
 
 @slow("Gathering the files", get=True)
@@ -53,7 +54,7 @@ def _saved(data: bytes, name: str) -> Response:
     return download(data, name)
 
 
-@slow("Recomputing the certificate", get=True)
+@slow("Reproducing the certificate", get=True)
 def reproduce(digest: str) -> Response:
     held = held_at(digest)
     return about(held, "reproduce", view=list(reproduction_view(lab().reproduce(digest))))

@@ -9,11 +9,10 @@ from chain.registry import Held
 from chain.registry.state import latest, reason_unusable
 from chain.trust import TrustEntry
 from chain.views.blocks import Block, Section
-from chain.views.calibration import tidied
 from chain.views.certificates import lineage_view
 from chain.views.figures import percent
-from chain.views.reports.traceability import certified_results, impact_page, trace_page
-from cli.web.amounts import amount
+from chain.views.reports.certificate import budgets_view, stated_view
+from chain.views.reports.traceability import impact_page, trace_page
 from cli.web.areas.certificates.paper import can_retype
 from cli.web.forms import Form
 from cli.web.held import download_report, held_at, links_in
@@ -58,13 +57,15 @@ def show(digest: str) -> Response:
             lab().attest(digest, form.text("by"), revoke=revoke)
             say("The mark is taken away." if revoke else f"{held.id} is marked as checked.")
             return go("certificates.show", digest=digest)
+    shown = show_held(lab(), held)
     signers = held.signers and read_certificates(lab().registry.files[held.signers], held.id)
     return about(
         held,
         "show",
         form=form,
-        details=[(name, value) for name, value in detail_pairs(held.record.details) if value],
-        results=list(tidied(certified_results(show_held(lab(), held)))),
+        details=[("Issuer", held.issuer), *detail_pairs(held.record.details)],
+        results=list(stated_view(shown)),
+        budgets=list(budgets_view(shown)),
         lineage=list(lineage_view(held.record)),
         signer=signers and TrustEntry.of(signers[0]),
         can_retype=can_retype(held),
@@ -72,21 +73,21 @@ def show(digest: str) -> Response:
 
 
 @slow("Following the chain", get=True)
-def chain(digest: str) -> Response:
+def trace(digest: str) -> Response:
     held, form = held_at(digest), Form(request.args)
-    trace = None
+    traced = None
     with form.checking():
-        trace = lab().trace(digest, result=form["result"] or None)
-    report = trace_page(trace := trace or lab().trace(digest))
+        traced = lab().trace(digest, result=form["result"] or None)
+    report = trace_page(traced := traced or lab().trace(digest))
     if "save" in request.args:
         return download_report(report)
     graph, _, gaps = report.blocks
     assert isinstance(gaps, Section)
-    form.values["result"] = trace.result or ""
+    form.values["result"] = traced.result or ""
     keys = [result.key for result in held.record.results if result.stated.U]
     drawn = {"graph": graph, "links": links_in([graph])}
     return about(
-        held, "chain", form=form, trace=trace, gaps=gaps, keys=keys, percent=percent, **drawn
+        held, "trace", form=form, trace=traced, gaps=gaps, keys=keys, percent=percent, **drawn
     )
 
 
@@ -96,7 +97,7 @@ def impact(digest: str) -> Response:
     view: list[Block] = []
     is_used = True
     with form.checking("shift" if form["shift"] else ""):
-        shift = amount(form, "shift") if form.text("shift") else None
+        shift = form.amount("shift") if form.text("shift") else None
         found = lab().impact(digest, result=form["result"] or None, shift=shift)
         if "save" in request.args:
             return download_report(impact_page(found))

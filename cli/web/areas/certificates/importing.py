@@ -1,34 +1,18 @@
 """Importing files, and deciding on those whose signer is not known."""
 
 import secrets
-from pathlib import Path
-from typing import NamedTuple
 
-from flask import Response, current_app, request
+from flask import Response, request
 
 from chain.importing.doubts import doubtful, unknown_signer
 from chain.importing.reading import ImportRefused
 from chain.views.blocks import Text
-from chain.views.registry import imported_view
+from chain.views.registry import common_name, imported_view
 from cli.web.forms import Form
 from cli.web.long_work import slow
 from cli.web.pages import go, page
+from cli.web.site import Upload
 from cli.web.visit import Fault, lab, person, progress, say, site
-
-_MOST_WAITING = 10
-
-
-class Upload(NamedTuple):
-    laboratory: Path
-    by: str | None
-    files: dict[str, bytes]
-    correct: bool
-
-
-def _waiting() -> dict[str, Upload]:
-    """In memory alone: nothing of a file is stored until someone has decided to rely on it."""
-    uploads: dict[str, Upload] = current_app.extensions.setdefault("imports", {})
-    return uploads
 
 
 @slow("Importing")
@@ -41,10 +25,9 @@ def receive() -> Response:
                 name = f"{path.stem} ({number}){path.suffix}" if path.name in files else path.name
                 files[name] = path.read_bytes()
             who = person()
-            upload = Upload(site().folder, who.name if who else None, files, form.ticked("correct"))
+            upload = Upload(who.name if who else None, files, form.ticked("correct"))
             return _import_or_wait(secrets.token_urlsafe(9), upload)
-    here = {key: own for key, own in _waiting().copy().items() if own.laboratory == site().folder}
-    return page("certificates/import.html", form=form, waiting=here)
+    return page("certificates/import.html", form=form, waiting=site().uploads.all())
 
 
 def _import_or_wait(key: str, upload: Upload) -> Response:
@@ -53,16 +36,13 @@ def _import_or_wait(key: str, upload: Upload) -> Response:
     except ImportRefused:
         if not doubtful(lab().registry, upload.files):
             raise
-    with site().lock:
-        _waiting()[key] = upload
-        for oldest in list(_waiting())[:-_MOST_WAITING]:
-            _waiting().pop(oldest, None)
+    site().uploads.put(key, upload)
     return go("certificates.decide", key=key)
 
 
 def _import(key: str, upload: Upload, unverified: bool) -> Response:
     done = lab().import_files(upload.files, unverified, correct=upload.correct, progress=progress)
-    _waiting().pop(key, None)
+    site().uploads.forget(key)
     for line in imported_view(done):
         if isinstance(line, Text):
             say(line.text.replace("signed by CN=", "signed by "))
@@ -73,11 +53,11 @@ def _import(key: str, upload: Upload, unverified: bool) -> Response:
 
 @slow("Importing")
 def decide(key: str) -> Response:
-    upload, form = _waiting().get(key), Form()
-    if upload is None or upload.laboratory != site().folder:
+    upload, form = site().uploads.get(key), Form()
+    if upload is None:
         return page("certificates/gone.html", 404)
     if request.form.get("action") == "discard":
-        _waiting().pop(key, None)
+        site().uploads.forget(key)
         say("Nothing was imported.")
         return go("certificates.receive")
     files = doubtful(lab().registry, upload.files)
@@ -91,7 +71,7 @@ def decide(key: str) -> Response:
                 if entry is None:
                     raise Fault("", "That signer has been decided on meanwhile.")
                 lab().add_trust([entry])
-                say(f"{entry.subject.removeprefix('CN=')} is now a trusted signer.")
+                say(f"{common_name(entry.subject)} is now in the trust list.")
             return _import_or_wait(key, upload)
     pairs = list(zip(signers, files, strict=True))
     groups = {signer: [file for own, file in pairs if own == signer] for signer in signers}

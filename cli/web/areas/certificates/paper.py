@@ -13,8 +13,6 @@ from cli.web.forms import Form
 from cli.web.held import held_at
 from cli.web.pages import go, page
 from cli.web.visit import Fault, lab, say
-from dcc.errors import DccError
-from dcc.units import parse_unit
 
 _HEADING = "# A paper certificate, as it was typed into the form.\n"
 _NAME = "This certificate"
@@ -73,15 +71,6 @@ def _details(form: Form) -> dict[str, Any]:
     return {name: value for name, value in details.items() if value}
 
 
-def _unit(form: Form, name: str) -> str:
-    text = form.required(name, "Enter the unit, or 1 if there is none.")
-    try:
-        parse_unit(text)
-    except DccError as error:
-        raise Fault(name, str(error)) from None
-    return text
-
-
 def _uncertainty(form: Form, U: str, k: str) -> tuple[str, str]:
     if float(size := form.numeral(U)) <= 0:
         raise Fault(U, "Enter the expanded uncertainty as a number above zero.")
@@ -106,7 +95,7 @@ def _values(form: Form) -> dict[str, Any]:
             raise Fault(f"name-{n}", f"There is already a result named {name}.")
         value, (U, k) = form.numeral(f"value-{n}"), _uncertainty(form, f"U-{n}", f"k-{n}")
         role = {"role": form[f"role-{n}"]} if form[f"role-{n}"] else {}
-        unit = _unit(form, f"unit-{n}")
+        unit = form.unit(f"unit-{n}")
         results[name] = {"value": value, "unit": unit, "U": U, "k": k, **role, **_coverage(form)}
     return results
 
@@ -125,8 +114,8 @@ def _table(form: Form) -> dict[str, Any]:
     U, k = zip(*(_uncertainty(form, f"yU-{n}", f"yk-{n}") for n in rows), strict=True)
     stated = {"U": list(U), "k": list(k), **_coverage(form)}
     return {
-        x: {"value": places, "unit": _unit(form, "x-unit"), "role": x},
-        y: {"value": values, "unit": _unit(form, "y-unit"), "role": y, **stated},
+        x: {"value": places, "unit": form.unit("x-unit"), "role": x},
+        y: {"value": values, "unit": form.unit("y-unit"), "role": y, **stated},
     }
 
 

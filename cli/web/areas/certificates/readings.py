@@ -10,14 +10,12 @@ from chain.views.blocks import Block
 from chain.views.budgets import budget_view
 from chain.views.evaluation import caveats_view
 from chain.views.results import results_view
-from cli.web.amounts import amount
 from cli.web.areas.certificates.held import about
 from cli.web.forms import Form
 from cli.web.held import held_at
 from cli.web.long_work import slow
 from cli.web.visit import Fault, lab, visit
 from dcc.errors import DccError
-from dcc.units import parse_unit
 
 _SERIES = "The table goes up and down. Give the first and last row of the series that applies."
 
@@ -31,7 +29,7 @@ def reading(digest: str) -> Response:
     if by and form.is_sent:
         with form.checking():
             view = _corrected(held, by, form)
-    choice = Form({"with": by and by.key}, action="none")
+    choice = Form({"with": by and by.key}, action=None)
     return about(held, "reading", form=form, choice=choice, offered=offered, by=by, view=view)
 
 
@@ -45,15 +43,11 @@ def _rows(form: Form) -> tuple[int, int] | None:
 
 
 def _corrected(held: Held, by: Corrector, form: Form) -> list[Block]:
-    value, unit = form.numeral("value"), form.required("unit", "Enter the unit, or 1 for none.")
-    try:
-        parse_unit(unit)
-    except DccError as error:
-        raise Fault("unit", str(error)) from None
+    value, unit = form.numeral("value"), form.unit("unit")
     resolution, u = (form.text(name) and form.numeral(name) for name in ("resolution", "u"))
     if len(by.meanings) > 1:
         form.required("meaning", "Choose what it is. That is never guessed.")
-    at = form.text("at") and amount(form, "at")
+    at = form.text("at") and form.amount("at")
     given = Reading(value, unit, resolution, u, form["along"], form.text("point"), at, _rows(form))
     try:
         done = correct_reading(lab(), held, by, form["meaning"] or None, given)

@@ -1,4 +1,4 @@
-"""Settings: the laboratory's details, people, scope, trusted signers, log, check and backup."""
+"""Settings: the laboratory's details, people, scope, trust list, log, check and backup."""
 
 from flask import Blueprint
 
@@ -15,8 +15,8 @@ for _address, _view in {
     "/people/change": people.change_person,
     "/password": people.password,
     "/scope": scope.scope,
-    "/signers": signers.signers,
-    "/signers/remove": signers.remove_signer,
+    "/trust": signers.signers,
+    "/trust/remove": signers.remove_signer,
     "/key": signers.key,
     "/key/certificate": signers.own_certificate,
     "/log": registry.log,

@@ -12,21 +12,15 @@ from chain.quality.numbering import Numbering
 from chain.quality.people import MANAGERS
 from chain.registry.log import sha256
 from chain.registry.settings import SettingsError, settings_of
-from cli.web.forms import Form
+from cli.web.forms import Form, at_field
 from cli.web.long_work import slow
 from cli.web.pages import download, go, page
+from cli.web.signed_files import page_languages
 from cli.web.visit import Fault, lab, require, say
-from dcc.errors import DccError
 from dcc.workspace import quiet
 
 _TEXTS = ("address", "email", "phone", "accreditation", "signatory", "numbering")
 _PICTURES = ("logo", "letterhead", "accreditation_symbol")
-_LANGUAGES = {
-    "": "English",
-    "de": "German",
-    "de,en": "German and English",
-    "en,de": "English and German",
-}
 
 
 def _form(save: Callable[[Form], None], **shown: object) -> Form:
@@ -85,8 +79,7 @@ def letterhead() -> Response:
     form = _form(_save_letterhead, languages=chosen, statements=statements)
     if form.is_sent and not form.faults:
         return go("settings.letterhead")
-    added = [file.stem for file in (lab().path / "pages").glob("??.toml") if file.stem != "en"]
-    languages = {code: code for code in (*added, chosen)} | _LANGUAGES
+    languages = {code * (code != "en"): words for code, words in page_languages().items()}
     return page("settings/letterhead.html", form=form, settings=settings, languages=languages)
 
 
@@ -102,10 +95,8 @@ def _save_letterhead(form: Form) -> None:
     removed = {role: None for role in _PICTURES if form.ticked(f"no_{role}")}
     pictures = {r: f.read_bytes() for r in _PICTURES for f in form.files(r, required=False)}
     for role, data in pictures.items():
-        try:
+        with at_field(role):
             picture_name(role, data)
-        except DccError as error:
-            raise Fault(role, str(error)) from None
     change_settings(lab(), {**_checked(texts), **removed}, pictures)
 
 

@@ -9,7 +9,6 @@ from chain.keys import change_passphrase, describe_key
 from chain.quality.people import MANAGERS
 from chain.trust import TrustEntry
 from chain.trusting import distrust, entries_in, trust_files
-from chain.views.blocks import counted
 from cli.web.forms import Form
 from cli.web.long_work import slow
 from cli.web.pages import download, go, page
@@ -20,7 +19,7 @@ from cli.web.visit import Fault, lab, require, say, scratch
 def signers() -> Response:
     form, confirmation = Form(action="look"), Form(action="trust")
     if form.is_sent or confirmation.is_sent:
-        require("change the trusted signers", MANAGERS)
+        require("change the trust list", MANAGERS)
     if form.is_sent:
         with form.checking("files"):
             new = [
@@ -52,13 +51,13 @@ def _trust(carried: list[str]) -> None:
             file.write_bytes(b64decode(text))
         except ValueError:
             abort(400)
-    count = counted(sum(trust_files(lab(), files).values()), "item")
-    say(f"Added {count} to the trusted signers, and judged the held certificates again.")
+    count = sum(trust_files(lab(), files).values())
+    say(f"Added {count} to the trust list, and judged the held certificates again.")
 
 
 @slow("Judging the held certificates again")
 def remove_signer() -> Response:
-    require("change the trusted signers", MANAGERS)
+    require("change the trust list", MANAGERS)
     listed: dict[str, TrustEntry] = {entry.fingerprint: entry for entry in lab().trust.entries}
     entry = listed.get(request.args.get("fingerprint", "")) or abort(404)
     if request.method == "POST":
