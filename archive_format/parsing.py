@@ -112,6 +112,11 @@ def _foreign_runs(data: bytes) -> Iterator[re.Match[bytes]]:
     yield from (run for run in runs if len(run[0]) > 4 or not run[0][1::2].isascii())
 
 
+def is_workbook(data: bytes) -> bool:
+    """A ZIP file, as .xlsx and .ods are, or a compound file, as .xls is."""
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
 def first_character(data: bytes) -> str:
     """The first character that is not white space, which tells XML from JSON."""
     start = data[:4096].decode(_marked_encoding(data) or "utf-8", "ignore")

@@ -1,4 +1,4 @@
-"""TOML as people type it: jobs and procedures, with a hint for each common slip."""
+"""TOML as people type it, with a hint for each common slip."""
 
 import re
 import tomllib
@@ -31,17 +31,26 @@ _TOML_HINTS = (
 _DECIMAL_COMMAS = re.compile(
     r"^[^#\n]*?\b(?:readings|value)\s*=\s*(\[\s*-?\d+,\d+(?:,\s+-?\d+,\d+)+,?\s*\])", re.MULTILINE
 )
+DECIMAL_COMMAS = (
+    "the list seems to have decimal commas; write decimal points, or a space after every comma if "
+    "they are whole numbers"
+)
 
 
 def read_toml(data: bytes, file: str) -> dict[str, Any]:
     """Numbers with a point are Decimals, so that every digit that was typed is kept."""
     text = unix_lines(decode_text(data, file))
-    if commas := _DECIMAL_COMMAS.search(text):
-        number = text.count("\n", 0, commas.start(1)) + 1
-        raise FormatError(
-            f"{file}, line {number}: the list seems to have decimal commas; write decimal points, "
-            "or a space after every comma if they are whole numbers."
-        )
+    if line := line_of_decimal_commas(text):
+        raise FormatError(f"{file}, line {line}: {DECIMAL_COMMAS}.")
+    return parse_toml(text, file)
+
+
+def line_of_decimal_commas(text: str) -> int | None:
+    commas = _DECIMAL_COMMAS.search(text)
+    return text.count("\n", 0, commas.start(1)) + 1 if commas else None
+
+
+def parse_toml(text: str, file: str) -> dict[str, Any]:
     check_toml(text, file)
     try:
         return tomllib.loads(text, parse_float=Decimal)

@@ -5,6 +5,7 @@ from itertools import islice
 
 import numpy as np
 
+from archive_format.parsing import is_workbook
 from archive_format.tables.body import Body, without_footer
 from archive_format.tables.column import TYPED, Column
 from archive_format.tables.grid import NO_HEADER
@@ -23,12 +24,10 @@ from archive_format.tables.table import Table
 from archive_format.tables.touchstone import is_touchstone, touchstone_table
 from dcc.errors import FormatError, warn
 
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
 
 def _sheets(data: bytes, source: str) -> list[RawSheet]:
     """Each visible sheet of a workbook, or a text file split by each delimiter it might have."""
-    if data.startswith(_WORKBOOK_MARKS):
+    if is_workbook(data):
         from archive_format.tables.workbooks import workbook_sheets
 
         return workbook_sheets(data, source)

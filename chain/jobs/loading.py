@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from archive_format.files import Location
-from archive_format.parsing import decode_text
+from archive_format.parsing import decode_text, is_workbook
 from archive_format.toml_files import read_toml
 from chain.jobs.errors import JobError, as_sentence, error_context, naming_cells
 from chain.jobs.files import in_memory, read_bytes
@@ -27,8 +27,6 @@ if TYPE_CHECKING:
 _Lab: TypeAlias = "Context | Callable[[], Context | None] | None"
 
 MAX_JOB_BYTES = 64 << 20
-# A ZIP file, and the older .xls.
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _EXPECTED = {
     "model_type": "a table, such as { key = value }",
@@ -90,7 +88,7 @@ def _loaded(
     file: Path, data: bytes, files: dict[str, bytes] | None, lab: _Lab, procedure: Procedure | None
 ) -> Job:
     places, beside, deviations = dict[str, str](), {}, list[str]()
-    if data.startswith(_WORKBOOKS):
+    if is_workbook(data):
         from chain.procedures.answers import read_worksheet
 
         procedure, tree, places = read_worksheet(data, str(file), file.name)
@@ -152,7 +150,7 @@ def checked_job(tree: dict[str, Any], file: Path, data: bytes | None = None) -> 
         job = Job.model_validate(tree)
     except ValidationError as error:
         cause = explained(error.errors()[0])
-        is_text = data is not None and not cause.isascii() and not data.startswith(_WORKBOOKS)
+        is_text = data is not None and not cause.isascii() and not is_workbook(data)
         if data and is_text and decode_text(data, str(file)).encode("cp1252", "replace") == data:
             cause = (
                 f"{cause.rstrip('?')}; the file was read as Windows-1252, so try saving it as UTF-8"

@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from dataclasses import replace
 
+from archive_format.parsing import is_workbook
 from archive_format.tables import Table, read_table
 from archive_format.tables.column import TYPED
 from archive_format.tables.header import names_of
@@ -22,7 +23,6 @@ from dcc.model.quantity import Quantity
 from dcc.units import unit_as_written
 from dcc.wording import listed
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MOST_ROWS = 20_000
 
 
@@ -55,7 +55,7 @@ def _wanted(columns: Sequence[FormColumn]) -> str:
 
 def with_file(entries: Entries, data: bytes, name: str, append: bool = False) -> Entries:
     """A table, or a worksheet of this very procedure."""
-    if not (data.startswith(_WORKBOOKS) and (typed := read_typed(data, name))):
+    if not (is_workbook(data) and (typed := read_typed(data, name))):
         return with_table(entries, data, name, append)
     if typed[0].digest != entries.procedure.digest:
         raise ProcedureError(
@@ -72,7 +72,7 @@ def with_file(entries: Entries, data: bytes, name: str, append: bool = False) ->
 
 def from_worksheet(data: bytes, name: str) -> Entries:
     """Whatever is wrong in a cell stays as it was typed, for the form to mark."""
-    if not (data.startswith(_WORKBOOKS) and (typed := read_typed(data, name))):
+    if not (is_workbook(data) and (typed := read_typed(data, name))):
         raise ProcedureError(
             f"{name} is not the worksheet of a procedure. For a table of readings, choose the "
             "procedure first, and upload the table there."
@@ -114,7 +114,7 @@ def with_table(
         cells[column.name] = table.text(heading, allow_empty=True)
         is_numbers = column.is_number and all(map(is_number, filter(None, cells[column.name])))
         # A workbook knows which of its cells are numbers, and refuses text that is in doubt.
-        if is_numbers and data.startswith(_WORKBOOKS):
+        if is_numbers and is_workbook(data):
             numbers = table.decimals(heading, allow_empty=True)
             cells[column.name], marks = ["" if x is None else str(x) for x in numbers], "."
     rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]

@@ -30,6 +30,11 @@ def test_a_name_typed_in_a_code_page_is_shown_as_it_was_read():
     assert warnings_of(typed.encode()) == warnings_of(typed.encode("utf-16")) == ""
 
 
+def test_a_list_with_decimal_commas_does_not_pass_unremarked_for_twice_as_many_values():
+    typed = PAPER.partition("t = {")[0] + "e = { value = [1,5, 2,5], U = 1, k = 2 }"
+    assert "line 8: the list seems to have decimal commas" in warnings_of(typed.encode())
+
+
 def test_a_typed_certificate_shares_the_influences_of_the_dcc():
     assert definitions_of(PAPER.encode()) == definitions_of(thermometer())
     resaved = ("# typed in March\n" + PAPER.replace(" = ", "=")).replace("\n", "\r\n")
@@ -40,6 +45,8 @@ def test_a_typed_certificate_shares_the_influences_of_the_dcc():
     ("old", "new", "cause"),
     [
         ("issuer", "laboratory", "did you mean issuer?"),
+        ("date = ", "date =\u00a0", "replace the non-breaking space"),
+        ("2025-03-04", "04.03.2025", "write a date as"),
         ("k = 2, ", "", "give U with its k"),
         ("k = 2", "k = 2.87", "give the stated probability"),
         ("[40, 60, 100]", "[40, 60]", "U has 2 entries for 3 values"),

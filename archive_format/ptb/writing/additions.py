@@ -14,7 +14,7 @@ from archive_format.ptb.names import NAMESPACES
 from archive_format.ptb.writing.elements import Element, dcc, text, title, wording
 from archive_format.ptb.writing.quantities import quantity, unit_of
 from archive_format.ptb.writing.tables import beside_tables
-from archive_format.records import CertificateRecord
+from archive_format.records import CertificateRecord, ResultRecord
 from archive_format.records.conditions import ConditionQuantityRecord
 from archive_format.records.xml_tree import NAMESPACE
 from dcc.certificate.statement import Stated
@@ -45,32 +45,28 @@ def _recalibration(record: CertificateRecord) -> Iterator[Element]:
         yield dcc("statement", name, dcc("date", due.isoformat()), refType="basic_recalibration")
 
 
-def _order(record: CertificateRecord) -> Iterator[Element]:
-    if order := record.details.order:
-        language = record.details.language
-        members = title("order", language), text("description", order, language)
-        yield dcc("statement", *members, refType="dccchain_order")
+def _described(tag: str, key: str, content: str, language: str, role: str) -> Element:
+    members = title(key, language), text("description", content, language)
+    return dcc(tag, *members, refType=f"dccchain_{role}")
 
 
-def _calibrated_by(record: CertificateRecord) -> Iterator[Element]:
-    if person := record.details.calibrated_by:
-        language = record.details.language
-        members = title("calibrated_by", language), text("description", person, language)
-        yield dcc("statement", *members, refType="dccchain_calibratedBy")
+def _in_words(record: CertificateRecord) -> Iterator[Element]:
+    details = record.details
+    for key, role, content in (
+        ("calibrated_by", "calibratedBy", details.calibrated_by),
+        *(("not_accredited", "notAccredited", _outside_scope(each)) for each in record.results),
+        ("order", "order", details.order),
+    ):
+        if content:
+            yield _described("statement", key, content, details.language, role)
 
 
-def _not_accredited(record: CertificateRecord) -> Iterator[Element]:
+def _outside_scope(result: ResultRecord) -> str | None:
     """The result's key and, for a list, its points outside the scope, counted from 1."""
-    language = record.details.language
-    for result in record.results:
-        if result.accredited is not None and not result.accredited.all():
-            outside = [str(at) for at, mark in enumerate(result.accredited, 1) if not mark]
-            which = f": {' '.join(outside)}" if len(result.accredited) > 1 else ""
-            members = (
-                title("not_accredited", language),
-                text("description", result.key + which, language),
-            )
-            yield dcc("statement", *members, refType="dccchain_notAccredited")
+    if result.accredited is None or result.accredited.all():
+        return None
+    outside = [str(at) for at, mark in enumerate(result.accredited, 1) if not mark]
+    return f"{result.key}: {' '.join(outside)}" if len(result.accredited) > 1 else result.key
 
 
 def _procedure(record: CertificateRecord) -> Iterator[Element]:
@@ -78,8 +74,7 @@ def _procedure(record: CertificateRecord) -> Iterator[Element]:
         language = record.details.language
         texts = [("procedure", used.name), ("procedureVersion", used.version)]
         for key, content in (*texts, *(("deviation", each) for each in used.deviations)):
-            members = title(key, language), text("description", content, language)
-            yield dcc("usedMethod", *members, refType=f"dccchain_{key}")
+            yield _described("usedMethod", key, content, language, key)
 
 
 def _conditions(record: CertificateRecord) -> Iterator[Element]:
@@ -107,14 +102,12 @@ def _condition_quantities(
             )
 
 
-_STATEMENTS: list[_Writer] = [_recalibration, _calibrated_by, _not_accredited, _order]
+_STATEMENTS: list[_Writer] = [_recalibration, _in_words]
 _OF_ALL_RESULTS: dict[str, list[_Writer]] = {
     "usedMethods": [_procedure],
     "measuringEquipments": [],
     "influenceConditions": [_conditions],
-    "measurementMetaData": [
-        beside_tables,
-    ],
+    "measurementMetaData": [beside_tables],
 }
 """The lists that `measurementResults` may hold before its results, in the schema's order."""
 
