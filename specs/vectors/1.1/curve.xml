@@ -6,7 +6,7 @@
         <dcc:name>
           <dcc:content lang="en">dcc-chain</dcc:content>
         </dcc:name>
-        <dcc:release>v0.1.0</dcc:release>
+        <dcc:release>v0.2.0</dcc:release>
       </dcc:software>
     </dcc:dccSoftware>
     <dcc:refTypeDefinitions>
@@ -119,7 +119,7 @@
           <dcc:name>
             <dcc:content lang="en">dcc-chain</dcc:content>
           </dcc:name>
-          <dcc:release>v0.1.0</dcc:release>
+          <dcc:release>v0.2.0</dcc:release>
         </dcc:software>
       </dcc:usedSoftware>
       <dcc:influenceConditions>
@@ -289,10 +289,10 @@
               <issuer>Example Laboratory</issuer>
               <id>A-4</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:6</uid>
             <u>0.1414213562373095</u>
             <dof>1.0</dof>
-            <ensemble>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</ensemble>
+            <ensemble>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:6</ensemble>
             <estimate>2.0</estimate>
             <independent>false</independent>
           </entry>
@@ -302,10 +302,10 @@
               <issuer>Example Laboratory</issuer>
               <id>A-4</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:7</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:7</uid>
             <u>0.17320508075688773</u>
             <dof>1.0</dof>
-            <ensemble>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:6</ensemble>
+            <ensemble>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:6</ensemble>
             <estimate>1.0</estimate>
             <independent>false</independent>
           </entry>
@@ -319,7 +319,7 @@
               <id>A-4</id>
             </origin>
             <result>line.a</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:8</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:8</uid>
             <u>0.1414213562373095</u>
             <dof>1.0</dof>
             <estimate>2.0</estimate>
@@ -332,7 +332,7 @@
               <id>A-4</id>
             </origin>
             <result>line.b</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:9</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:9</uid>
             <u>0.17320508075688773</u>
             <dof>1.0</dof>
             <estimate>1.0</estimate>
@@ -373,4 +373,4 @@
       </manifest>
     </certificate>
   </dcc:comment>
-<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature-ef43c29705514d1db2429cfc083224dd"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256"/><ds:Reference Id="signature-ef43c29705514d1db2429cfc083224dd-document" URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2002/06/xmldsig-filter2"><filter:XPath xmlns:filter="http://www.w3.org/2002/06/xmldsig-filter2" Filter="subtract">/descendant::ds:Signature</filter:XPath></ds:Transform><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>gwpNZ1D2pEaebdProy28/mzYEL31O6bJyJo0NR7yubE=</ds:DigestValue></ds:Reference><ds:Reference Type="http://uri.etsi.org/01903#SignedProperties" URI="#signature-ef43c29705514d1db2429cfc083224dd-properties"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>ki/TNFKXxEi0b5PMUBZzT45r77Zm6IgSdY0ZjYzw6vQ=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>AgEbvSTILqkeghDkAehSEwsKm/xTWzWky1MrQf50FUVcYjvmTVX8NNAWIweQRN6xpb3vZMZSWlsJEMjVimk2hg==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIBiTCCAS+gAwIBAgIUARYFWrIJSJbslRFXu9w6L4K4GZkwCgYIKoZIzj0EAwIwJDELMAkGA1UEBhMCREUxFTATBgNVBAMMDFRlc3QgdmVjdG9yczAeFw0yNjEyMjMyMjQ1MzZaFw0zNjEyMjQyMjQ1MzZaMCQxCzAJBgNVBAYTAkRFMRUwEwYDVQQDDAxUZXN0IHZlY3RvcnMwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAASXJbVqqyenF3JrE8HiPp+GCyu6sQVqwVPcii8kD6KWB/ZWV7P9gv3mjwXwGpR4x/gjVBkAwGcEo5kPv0qOJaLioz8wPTAMBgNVHRMBAf8EAjAAMA4GA1UdDwEB/wQEAwIGwDAdBgNVHQ4EFgQUBd8uhGS1IqfFrxPLaGQgL7GIPakwCgYIKoZIzj0EAwIDSAAwRQIhAONHAB0lVgQsFb7fwupiAfpnLYjVKz8iDPpL39M3xQgDAiB4StH6ExwVWHxQCOvtcbIcwekBIz7C0smZeXpEluhRAg==</ds:X509Certificate></ds:X509Data></ds:KeyInfo><ds:Object><xades:QualifyingProperties xmlns:xades="http://uri.etsi.org/01903/v1.3.2#" Target="#signature-ef43c29705514d1db2429cfc083224dd"><xades:SignedProperties Id="signature-ef43c29705514d1db2429cfc083224dd-properties"><xades:SignedSignatureProperties><xades:SigningTime>2026-12-24T22:45:36Z</xades:SigningTime><xades:SigningCertificateV2><xades:Cert><xades:CertDigest><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>AoIkSvV169Qtgiiy9qn03JHDatgmpXpVO0PpJ9iP6QE=</ds:DigestValue></xades:CertDigest></xades:Cert></xades:SigningCertificateV2></xades:SignedSignatureProperties><xades:SignedDataObjectProperties><xades:DataObjectFormat ObjectReference="#signature-ef43c29705514d1db2429cfc083224dd-document"><xades:MimeType>text/xml</xades:MimeType></xades:DataObjectFormat></xades:SignedDataObjectProperties></xades:SignedProperties></xades:QualifyingProperties></ds:Object></ds:Signature></dcc:digitalCalibrationCertificate>
+<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature-fcdb5e3e36714504806a94672a8db185"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256"/><ds:Reference Id="signature-fcdb5e3e36714504806a94672a8db185-document" URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2002/06/xmldsig-filter2"><filter:XPath xmlns:filter="http://www.w3.org/2002/06/xmldsig-filter2" Filter="subtract">/descendant::ds:Signature</filter:XPath></ds:Transform><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>vby8I+1k1luQmIr1/SFm0aTKuZdAzfRAaTUFx0+f8ZE=</ds:DigestValue></ds:Reference><ds:Reference Type="http://uri.etsi.org/01903#SignedProperties" URI="#signature-fcdb5e3e36714504806a94672a8db185-properties"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>X5b8YY6kwzRAwTeemGMqOF7gnZA3i7WsIXED6g+kzAI=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>g0w9li4FlBURkiftEgVC6z20lPMw0SzrOx3YVIO3MX5DoqYRk2+e7CLCL5NVbN4qagyigPwRm3Pdt4AJAiwUDw==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIBiDCCAS+gAwIBAgIUbF4wYfMGKuyQJ8chT/NUG8hu7iEwCgYIKoZIzj0EAwIwJDELMAkGA1UEBhMCREUxFTATBgNVBAMMDFRlc3QgdmVjdG9yczAeFw0yNjEyMjMyMzI1NDBaFw0zNjEyMjQyMzI1NDBaMCQxCzAJBgNVBAYTAkRFMRUwEwYDVQQDDAxUZXN0IHZlY3RvcnMwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAATXSKoxOYSL+ZBV4RxxG03bH1d6JNFqP7XNj9TyteFMO1n33LjjyGF6aHR1CEfsheHWYlGqYveLAh0FoCSlVqaNoz8wPTAMBgNVHRMBAf8EAjAAMA4GA1UdDwEB/wQEAwIGwDAdBgNVHQ4EFgQUUjA9zNusa7ORpo13IW6qu63dovQwCgYIKoZIzj0EAwIDRwAwRAIgYQwE/ezoy8wNaXG2J6kJ2Hs1bJ+VvvNoSgbFxxz1POkCIHkrQS57AAru0CuMCe7YA8vpp4mhyME/ow6fHQ8jNo1q</ds:X509Certificate></ds:X509Data></ds:KeyInfo><ds:Object><xades:QualifyingProperties xmlns:xades="http://uri.etsi.org/01903/v1.3.2#" Target="#signature-fcdb5e3e36714504806a94672a8db185"><xades:SignedProperties Id="signature-fcdb5e3e36714504806a94672a8db185-properties"><xades:SignedSignatureProperties><xades:SigningTime>2026-12-24T23:25:41Z</xades:SigningTime><xades:SigningCertificateV2><xades:Cert><xades:CertDigest><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>pv4M2ovx5+hpq3rktNZW8OBqQyizrIB/Sseqiwgpq7E=</ds:DigestValue></xades:CertDigest></xades:Cert></xades:SigningCertificateV2></xades:SignedSignatureProperties><xades:SignedDataObjectProperties><xades:DataObjectFormat ObjectReference="#signature-fcdb5e3e36714504806a94672a8db185-document"><xades:MimeType>text/xml</xades:MimeType></xades:DataObjectFormat></xades:SignedDataObjectProperties></xades:SignedProperties></xades:QualifyingProperties></ds:Object></ds:Signature></dcc:digitalCalibrationCertificate>

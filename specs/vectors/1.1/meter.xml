@@ -6,7 +6,7 @@
         <dcc:name>
           <dcc:content lang="en">dcc-chain</dcc:content>
         </dcc:name>
-        <dcc:release>v0.1.0</dcc:release>
+        <dcc:release>v0.2.0</dcc:release>
       </dcc:software>
     </dcc:dccSoftware>
     <dcc:refTypeDefinitions>
@@ -247,7 +247,7 @@
           <dcc:name>
             <dcc:content lang="en">dcc-chain</dcc:content>
           </dcc:name>
-          <dcc:release>v0.1.0</dcc:release>
+          <dcc:release>v0.2.0</dcc:release>
         </dcc:software>
       </dcc:usedSoftware>
       <dcc:measuringEquipments>
@@ -582,7 +582,7 @@
               <id>A-3</id>
             </origin>
             <stated_unit>mV</stated_unit>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:1</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:1</uid>
             <u>0.003</u>
             <estimate>0.0</estimate>
           </entry>
@@ -592,7 +592,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:2</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:2</uid>
             <u>0.002886751345948129</u>
             <estimate>1.25</estimate>
           </entry>
@@ -603,7 +603,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:3</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:3</uid>
             <u>0.1</u>
             <estimate>0.0</estimate>
           </entry>
@@ -615,7 +615,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uuid>284fc1e4-419f-4212-89df-136ad5d303a8</uuid>
+            <uuid>1fd3ddb4-ff36-4550-b779-7e3c389bf962</uuid>
             <counters>0 1</counters>
             <u>0.004 0.004</u>
           </entry>
@@ -629,7 +629,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uuid>51bcfe85-e3d2-4224-a8aa-c9e761625091</uuid>
+            <uuid>407af45b-1193-44f2-bdfb-2b74302ddf37</uuid>
             <counters>0 1</counters>
             <u>0.0 0.012</u>
           </entry>
@@ -641,7 +641,7 @@
               <id>A-3</id>
             </origin>
             <result>DCV.error</result>
-            <uuid>72d79ab7-5d67-4d46-9505-9641a77e236d</uuid>
+            <uuid>28d0a263-6e2b-484b-852c-99b94f65c302</uuid>
             <counters>0 1</counters>
             <u>0.005 0.013</u>
             <intermediate>true</intermediate>
@@ -656,7 +656,7 @@
               <id>A-3</id>
             </origin>
             <result>display</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:4</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:4</uid>
             <u>0.002886751345948129</u>
             <estimate>1.25</estimate>
           </entry>
@@ -668,7 +668,7 @@
               <id>A-3</id>
             </origin>
             <result>rise</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:5</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:5</uid>
             <u>0.1</u>
             <estimate>0.0</estimate>
           </entry>
@@ -766,4 +766,4 @@
       </manifest>
     </certificate>
   </dcc:comment>
-<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature-eab1092e1af841f183ef2fdd29f77979"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256"/><ds:Reference Id="signature-eab1092e1af841f183ef2fdd29f77979-document" URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2002/06/xmldsig-filter2"><filter:XPath xmlns:filter="http://www.w3.org/2002/06/xmldsig-filter2" Filter="subtract">/descendant::ds:Signature</filter:XPath></ds:Transform><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>c3O2zMeRNU1PNk3fo/d5czI18Ogj8IIMl70mPN8cs6s=</ds:DigestValue></ds:Reference><ds:Reference Type="http://uri.etsi.org/01903#SignedProperties" URI="#signature-eab1092e1af841f183ef2fdd29f77979-properties"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>17gRty6CihfKvnpHjq5wjQiXMKPndcDmjtpmOrHM2wc=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>UObVbHMe6KLbDttBWnRGWvn3RenpM7PMoMMDIf1Ab2f3JG2uT049z75iv7hyUKgajNvLMw4pBR1dY69Zupb+DQ==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIBiTCCAS+gAwIBAgIUARYFWrIJSJbslRFXu9w6L4K4GZkwCgYIKoZIzj0EAwIwJDELMAkGA1UEBhMCREUxFTATBgNVBAMMDFRlc3QgdmVjdG9yczAeFw0yNjEyMjMyMjQ1MzZaFw0zNjEyMjQyMjQ1MzZaMCQxCzAJBgNVBAYTAkRFMRUwEwYDVQQDDAxUZXN0IHZlY3RvcnMwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAASXJbVqqyenF3JrE8HiPp+GCyu6sQVqwVPcii8kD6KWB/ZWV7P9gv3mjwXwGpR4x/gjVBkAwGcEo5kPv0qOJaLioz8wPTAMBgNVHRMBAf8EAjAAMA4GA1UdDwEB/wQEAwIGwDAdBgNVHQ4EFgQUBd8uhGS1IqfFrxPLaGQgL7GIPakwCgYIKoZIzj0EAwIDSAAwRQIhAONHAB0lVgQsFb7fwupiAfpnLYjVKz8iDPpL39M3xQgDAiB4StH6ExwVWHxQCOvtcbIcwekBIz7C0smZeXpEluhRAg==</ds:X509Certificate></ds:X509Data></ds:KeyInfo><ds:Object><xades:QualifyingProperties xmlns:xades="http://uri.etsi.org/01903/v1.3.2#" Target="#signature-eab1092e1af841f183ef2fdd29f77979"><xades:SignedProperties Id="signature-eab1092e1af841f183ef2fdd29f77979-properties"><xades:SignedSignatureProperties><xades:SigningTime>2026-12-24T22:45:36Z</xades:SigningTime><xades:SigningCertificateV2><xades:Cert><xades:CertDigest><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>AoIkSvV169Qtgiiy9qn03JHDatgmpXpVO0PpJ9iP6QE=</ds:DigestValue></xades:CertDigest></xades:Cert></xades:SigningCertificateV2></xades:SignedSignatureProperties><xades:SignedDataObjectProperties><xades:DataObjectFormat ObjectReference="#signature-eab1092e1af841f183ef2fdd29f77979-document"><xades:MimeType>text/xml</xades:MimeType></xades:DataObjectFormat></xades:SignedDataObjectProperties></xades:SignedProperties></xades:QualifyingProperties></ds:Object></ds:Signature></dcc:digitalCalibrationCertificate>
+<ds:Signature xmlns:ds="http://www.w3.org/2000/09/xmldsig#" Id="signature-a4e279990359468690a07426df44c01d"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/><ds:SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256"/><ds:Reference Id="signature-a4e279990359468690a07426df44c01d-document" URI=""><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/><ds:Transform Algorithm="http://www.w3.org/2002/06/xmldsig-filter2"><filter:XPath xmlns:filter="http://www.w3.org/2002/06/xmldsig-filter2" Filter="subtract">/descendant::ds:Signature</filter:XPath></ds:Transform><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>T/D5A4PvksKoWz3eeDBbV6ETC2+t5oJTWbdblgFitXg=</ds:DigestValue></ds:Reference><ds:Reference Type="http://uri.etsi.org/01903#SignedProperties" URI="#signature-a4e279990359468690a07426df44c01d-properties"><ds:Transforms><ds:Transform Algorithm="http://www.w3.org/2001/10/xml-exc-c14n#"/></ds:Transforms><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>0slVs/NfW3jdTvZk4VuFqVcVTP805EBnWA/2/1Uioj0=</ds:DigestValue></ds:Reference></ds:SignedInfo><ds:SignatureValue>36xsNOYAk6ZEqW/r0F2iwTV7/2ijqMq7KfWhD3bmG+saqbqfO/Nzc0PWYAR3MsxLE2zjunoi72c3TX8nM//WOw==</ds:SignatureValue><ds:KeyInfo><ds:X509Data><ds:X509Certificate>MIIBiDCCAS+gAwIBAgIUbF4wYfMGKuyQJ8chT/NUG8hu7iEwCgYIKoZIzj0EAwIwJDELMAkGA1UEBhMCREUxFTATBgNVBAMMDFRlc3QgdmVjdG9yczAeFw0yNjEyMjMyMzI1NDBaFw0zNjEyMjQyMzI1NDBaMCQxCzAJBgNVBAYTAkRFMRUwEwYDVQQDDAxUZXN0IHZlY3RvcnMwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAATXSKoxOYSL+ZBV4RxxG03bH1d6JNFqP7XNj9TyteFMO1n33LjjyGF6aHR1CEfsheHWYlGqYveLAh0FoCSlVqaNoz8wPTAMBgNVHRMBAf8EAjAAMA4GA1UdDwEB/wQEAwIGwDAdBgNVHQ4EFgQUUjA9zNusa7ORpo13IW6qu63dovQwCgYIKoZIzj0EAwIDRwAwRAIgYQwE/ezoy8wNaXG2J6kJ2Hs1bJ+VvvNoSgbFxxz1POkCIHkrQS57AAru0CuMCe7YA8vpp4mhyME/ow6fHQ8jNo1q</ds:X509Certificate></ds:X509Data></ds:KeyInfo><ds:Object><xades:QualifyingProperties xmlns:xades="http://uri.etsi.org/01903/v1.3.2#" Target="#signature-a4e279990359468690a07426df44c01d"><xades:SignedProperties Id="signature-a4e279990359468690a07426df44c01d-properties"><xades:SignedSignatureProperties><xades:SigningTime>2026-12-24T23:25:41Z</xades:SigningTime><xades:SigningCertificateV2><xades:Cert><xades:CertDigest><ds:DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/><ds:DigestValue>pv4M2ovx5+hpq3rktNZW8OBqQyizrIB/Sseqiwgpq7E=</ds:DigestValue></xades:CertDigest></xades:Cert></xades:SigningCertificateV2></xades:SignedSignatureProperties><xades:SignedDataObjectProperties><xades:DataObjectFormat ObjectReference="#signature-a4e279990359468690a07426df44c01d-document"><xades:MimeType>text/xml</xades:MimeType></xades:DataObjectFormat></xades:SignedDataObjectProperties></xades:SignedProperties></xades:QualifyingProperties></ds:Object></ds:Signature></dcc:digitalCalibrationCertificate>

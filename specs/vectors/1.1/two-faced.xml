@@ -6,7 +6,7 @@
         <dcc:name>
           <dcc:content lang="en">dcc-chain</dcc:content>
         </dcc:name>
-        <dcc:release>v0.1.0</dcc:release>
+        <dcc:release>v0.2.0</dcc:release>
       </dcc:software>
     </dcc:dccSoftware>
     <dcc:refTypeDefinitions>
@@ -247,7 +247,7 @@
           <dcc:name>
             <dcc:content lang="en">dcc-chain</dcc:content>
           </dcc:name>
-          <dcc:release>v0.1.0</dcc:release>
+          <dcc:release>v0.2.0</dcc:release>
         </dcc:software>
       </dcc:usedSoftware>
       <dcc:measuringEquipments>
@@ -582,7 +582,7 @@
               <id>A-3</id>
             </origin>
             <stated_unit>mV</stated_unit>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:1</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:1</uid>
             <u>0.003</u>
             <estimate>0.0</estimate>
           </entry>
@@ -592,7 +592,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:2</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:2</uid>
             <u>0.002886751345948129</u>
             <estimate>1.25</estimate>
           </entry>
@@ -603,7 +603,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:3</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:3</uid>
             <u>0.1</u>
             <estimate>0.0</estimate>
           </entry>
@@ -615,7 +615,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uuid>284fc1e4-419f-4212-89df-136ad5d303a8</uuid>
+            <uuid>1fd3ddb4-ff36-4550-b779-7e3c389bf962</uuid>
             <counters>0 1</counters>
             <u>0.004 0.004</u>
           </entry>
@@ -629,7 +629,7 @@
               <issuer>Example Laboratory</issuer>
               <id>A-3</id>
             </origin>
-            <uuid>51bcfe85-e3d2-4224-a8aa-c9e761625091</uuid>
+            <uuid>407af45b-1193-44f2-bdfb-2b74302ddf37</uuid>
             <counters>0 1</counters>
             <u>0.0 0.012</u>
           </entry>
@@ -641,7 +641,7 @@
               <id>A-3</id>
             </origin>
             <result>DCV.error</result>
-            <uuid>72d79ab7-5d67-4d46-9505-9641a77e236d</uuid>
+            <uuid>28d0a263-6e2b-484b-852c-99b94f65c302</uuid>
             <counters>0 1</counters>
             <u>0.005 0.013</u>
             <intermediate>true</intermediate>
@@ -656,7 +656,7 @@
               <id>A-3</id>
             </origin>
             <result>display</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:4</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:4</uid>
             <u>0.002886751345948129</u>
             <estimate>1.25</estimate>
           </entry>
@@ -668,7 +668,7 @@
               <id>A-3</id>
             </origin>
             <result>rise</result>
-            <uid>3a5f9c4e-26b0-44d6-98ae-f50778ecf29b:5</uid>
+            <uid>487e6877-8cdc-4b89-8658-4e6fbb12ca2c:5</uid>
             <u>0.1</u>
             <estimate>0.0</estimate>
           </entry>
