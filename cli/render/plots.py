@@ -195,7 +195,7 @@ def _mark(axes: Axes, mark: plots.Mark, edges: tuple[float, float] | None) -> No
             for x, y in zip(mark.x, mark.y, strict=True):
                 if edges and (edge := np.clip(y, *edges)) != y:
                     shape = "^" if y > edge else "v"
-                    axes.plot(x, edge, shape, clip_on=False, **(style | {"ms": 8}))
+                    axes.plot(x, edge, shape, clip_on=False, **style)[0].set_markersize(8)
 
 
 def _bars(figure: Figure, chart: plots.Bars) -> None:
