@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from dcc.errors import warn
 from dcc.fitting import FitError
+from dcc.fitting.adjustment import Model, weighted_by_data
 from dcc.fitting.basis import Basis, Powers
 from dcc.fitting.points import Points
 from dcc.fitting.solution import Solution, Weights, ensemble, labelled, new_reading, solve
@@ -17,9 +18,7 @@ from dcc.function import implicit, mean
 from dcc.uncertain.accessors import value
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.real import UncertainReal, propagated
-from dcc.uncertain.shared_factors import MOST_ROUNDS
 
-_MAX_ITERATIONS = 200
 _CONVERGED = 1e-10
 # A root is sought on this many intervals of the data's range, and of the range widened by its own
 # length at each end.
@@ -220,10 +219,17 @@ def fit_curve(
 def _fit(points: Points, basis: Basis, scatter: bool | None, label: str | None) -> Curve:
     fixed = Weights(np.ones(len(points.y)) if points.given is None else points.given)
     solution = solve(basis.design(points.x), points.y, fixed)
-    weighted = None if scatter else _weighted_by_data(points, basis, solution)
+    model = Model(
+        lambda xs, b: basis.design(xs[0]) @ b,
+        lambda xs, _: basis.design(xs[0]),
+        lambda xs, b: (basis.slopes(xs[0]) @ b)[None],
+        lambda xs, y, weights, _: solve(basis.design(xs[0]), y, weights),
+        _CONVERGED,
+    )
+    weighted = None if scatter else weighted_by_data(model, [points], solution.parameters)
     if weighted is not None:
-        solution, slopes = weighted
-        by_x = -solution.gain * slopes
+        solution = weighted.solution
+        by_x = -solution.gain * weighted.slopes
     else:
         by_x = by_x_at_fixed_weights(points, basis, solution, fixed)
     if scatter is None:
@@ -288,53 +294,3 @@ def by_x_at_fixed_weights(
     slopes = basis.slopes(points.x)
     leverage = solution.root @ solution.root.T @ slopes.T * weights.times(solution.residuals)
     return np.asarray(leverage - solution.gain * (slopes @ solution.parameters))
-
-
-def _weighted_by_data(
-    points: Points, basis: Basis, start: Solution
-) -> tuple[Solution, Floats] | None:
-    """The fit of least χ² in x and y together, and the curve's slope at each adjusted x.
-
-    None if the data's own covariance cannot weight them.
-    """
-    if not (points.x_is_uncertain or (points.y_is_uncertain and points.given is None)):
-        return None
-    found = _least_chi_squared(points, basis, start)
-    for _ in range(MOST_ROUNDS):
-        if found is None:
-            return None
-        before, _, adjusted = found
-        design = basis.design(adjusted)
-        if not points.take_factors_at(adjusted, design @ before.parameters, design):
-            break
-        found = _least_chi_squared(points, basis, before)
-        if found and _is_settled(found[0], before.parameters):
-            break
-    return found and found[:2]
-
-
-def _is_settled(solution: Solution, before: Floats) -> bool:
-    tolerance = _CONVERGED * np.linalg.norm(solution.root, axis=1) + 1e-13 * abs(before).max()
-    return bool(np.all(abs(solution.parameters - before) <= tolerance))
-
-
-def _least_chi_squared(
-    points: Points, basis: Basis, start: Solution
-) -> tuple[Solution, Floats, Floats] | None:
-    """Each step linearises the curve at the adjusted x (Britt, Luecke, Technometrics 15, 233)."""
-    solution, adjusted = start, points.x
-    for _ in range(_MAX_ITERATIONS):
-        slopes = np.zeros_like(adjusted)
-        if points.x_is_uncertain:
-            slopes = basis.slopes(adjusted) @ solution.parameters
-        weights = points.weights_at(slopes)
-        if weights is None:
-            return None
-        before = solution.parameters
-        solution = solve(basis.design(adjusted), points.y - slopes * (points.x - adjusted), weights)
-        if not points.x_is_uncertain:
-            return solution, slopes, adjusted
-        last, adjusted = adjusted, points.adjusted_x(slopes, weights.times(solution.residuals))
-        if last is not points.x and _is_settled(solution, before):
-            return solution, slopes, adjusted
-    raise FitError("The fit does not settle: x is too uncertain for this curve.")

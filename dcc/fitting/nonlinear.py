@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,20 +13,21 @@ from numpy.typing import ArrayLike
 from dcc.black_box import wrap
 from dcc.errors import ModelError
 from dcc.fitting import FitError
+from dcc.fitting.adjustment import Model, weighted_by_data
 from dcc.fitting.basis import Basis
 from dcc.fitting.curves import Curve, parameters_of
-from dcc.fitting.points import Points, column, weights_of
+from dcc.fitting.points import Points, column
 from dcc.fitting.solution import Solution, Weights, solve
 from dcc.uncertain.accessors import uncertainty, value
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.real import propagated
-from dcc.uncertain.shared_factors import SharedFactors
 from dcc.workspace import quiet
 
 _MOST_EVALUATIONS = 5000
 _MOST_ROUNDS = 200
 # At a minimum, one more step would move the curve by less than this part of the residuals.
 _CONVERGED = 1e-6
+_SETTLED = 1e-7
 _TOLERANCES = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
 _ADVICE = "try other starting values, and check that the data can determine every parameter"
 
@@ -78,13 +81,19 @@ def fit_model(
     moving = [each.x_is_uncertain for each in variables]
     weights = Weights(np.ones(len(points.y)) if points.given is None else points.given)
     first = column(start.values() if isinstance(start, Mapping) else start, "start")
+    fitted = Model(
+        function.at,
+        function.by_parameters,
+        partial(function.slopes, moving=moving),
+        partial(_minimum, function),
+        _SETTLED,
+    )
     with np.errstate(all="ignore"), quiet():
-        values, solution = _minimum(function, xs, points.y, weights, first)
-        weighted = None
-        if not scatter and (any(moving) or (points.y_is_uncertain and points.given is None)):
-            weighted = _weighted_by_data(function, variables, values)
-        values, solution, adjusted = weighted or (values, solution, xs)
-        by_x = function.slopes(adjusted, values, moving)
+        solution = _minimum(function, xs, points.y, weights, first)
+        weighted = None if scatter else weighted_by_data(fitted, variables, solution.parameters)
+        solution, adjusted = weighted[:2] if weighted else (solution, xs)
+        values = solution.parameters
+        by_x = fitted.by_x(adjusted, values)
         by_fixed = function.by_fixed(adjusted, values)
         residuals = points.y - function.at(xs, values)
     if scatter is None:
@@ -192,7 +201,7 @@ def _difference(function: Callable[..., Any], arguments: Sequence[Any], at: int)
 
 def _minimum(
     function: _Function, xs: Floats, y: Floats, weights: Weights, start: Floats
-) -> tuple[Floats, Solution]:
+) -> Solution:
     """By Levenberg and Marquardt's method, or failing that by a trust region."""
     from scipy.optimize import least_squares
 
@@ -219,7 +228,7 @@ def _minimum(
 
 def _polished(
     function: _Function, xs: Floats, y: Floats, weights: Weights, b: Floats
-) -> tuple[Floats, Solution] | None:
+) -> Solution | None:
     """Gauss–Newton steps go on where the sum of squares is level to rounding. None if far off."""
     least, found = math.inf, None
     for _ in range(_MOST_ROUNDS):
@@ -233,38 +242,6 @@ def _polished(
         rounding = 1e-14 * np.linalg.norm(weights.whiten(y))
         least = move
         if move <= _CONVERGED * math.sqrt(step.ssr) + rounding:
-            found = b, step
+            found = replace(step, parameters=b)
         b = b + step.parameters
     return found
-
-
-def _weighted_by_data(
-    function: _Function, variables: Sequence[Points], b: Floats
-) -> tuple[Floats, Solution, Floats] | None:
-    """The least χ² in every variable, as for a polynomial; None if the data give no weights."""
-    from scipy import sparse
-
-    points, moving = variables[0], [each.x_is_uncertain for each in variables]
-    count = len(points.y)
-    ys = points.ys if points.given is None else [0.0] * count
-    factors = SharedFactors([*(x for each in variables for x in each.xs), *ys])
-    given: Any = sparse.csr_array((count, count)) if points.given is None else points.given
-    given = sparse.diags_array(given) if given.ndim == 1 else sparse.csr_array(given)
-    observed = np.array([*(each.x for each in variables), points.y])
-    both, adjusted = factors.observed(), observed[:-1]
-    for turn in range(_MOST_ROUNDS):
-        fitted = np.vstack([adjusted, function.at(adjusted, b)])
-        at_curve = factors.at(observed, fitted, function.by_parameters(adjusted, b))
-        both = both if at_curve is None else at_curve
-        slopes = function.slopes(adjusted, b, moving)
-        across = sparse.hstack([*map(sparse.diags_array, -slopes), sparse.eye_array(count)])
-        if (weights := weights_of(across @ both @ across.T + given)) is None:
-            return None
-        y = points.y - np.sum(slopes * (observed[:-1] - adjusted), axis=0)
-        before, (b, solution) = b, _minimum(function, adjusted, y, weights, b)
-        moves = both @ (across.T @ weights.times(solution.residuals))
-        adjusted = (observed - moves.reshape(observed.shape))[:-1]
-        tolerance = 1e-7 * np.linalg.norm(solution.root, axis=1) + 1e-13 * abs(b)
-        if turn and np.all(abs(b - before) <= tolerance):
-            return b, solution, adjusted
-    raise FitError("The fit does not converge: x is too uncertain for this curve.")

@@ -10,14 +10,12 @@ from numpy.typing import ArrayLike
 
 from dcc.errors import warn
 from dcc.fitting import FitError
-from dcc.fitting.solution import Weights
 from dcc.uncertain import extended
 from dcc.uncertain.accessors import value
 from dcc.uncertain.array.line_fit import MAX_SIZE
 from dcc.uncertain.inputs import split_covariance
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.real import UncertainReal, propagated
-from dcc.uncertain.shared_factors import SharedFactors
 
 # A point that has less of its variance to itself than this is determined by the others.
 _MIN_OWN_SHARE = 1e-12
@@ -103,7 +101,7 @@ class Points:
                 f"The covariance matrix must have a row for each of {len(self.x)} points."
             )
         matrix = np.asarray(covariance, dtype=float)
-        if not _is_positive_definite(matrix):
+        if not is_positive_definite(matrix):
             raise FitError("The covariance matrix of y must be positive definite.")
         return matrix
 
@@ -114,51 +112,6 @@ class Points:
     @cached_property
     def y_is_uncertain(self) -> bool:
         return any(isinstance(y, UncertainReal) and y.u for y in self.ys)
-
-    @cached_property
-    def _factors(self) -> SharedFactors:
-        return SharedFactors(self.xs + (self.ys if self.given is None else [0.0] * len(self.ys)))
-
-    @cached_property
-    def _covariances(self) -> tuple[Any, Any, Any]:
-        return self._split(self._factors.observed())
-
-    def _split(self, both: Any) -> tuple[Any, Any, Any]:
-        """The covariances of x with x, x with y, and y with y."""
-        from scipy import sparse
-
-        count = len(self.x)
-        yy = both[count:, count:]
-        if self.given is not None:
-            yy = sparse.csr_array(
-                sparse.diags_array(self.given) if self.given.ndim == 1 else self.given
-            )
-        return both[:count, :count], both[:count, count:], yy
-
-    def take_factors_at(self, x: Floats, y: Floats, design: Floats) -> bool:
-        """Weight any shared factor at these fitted values from now on. False if there is none."""
-        both = self._factors.at(np.array([self.x, self.y]), np.array([x, y]), design)
-        if both is not None:
-            self._covariances = self._split(both)
-        return both is not None
-
-    def uncertainties(self) -> tuple[Floats, Floats]:
-        """Of each x and each y, for weights."""
-        xx, _, yy = self._covariances
-        return np.sqrt(xx.diagonal()), np.sqrt(yy.diagonal())
-
-    def weights_at(self, slopes: Floats) -> Weights | None:
-        """From the covariance of y - slope × x; None if that is singular."""
-        from scipy import sparse
-
-        xx, xy, yy = self._covariances
-        d = sparse.diags_array(slopes)
-        return weights_of(yy - d @ xy - xy.T @ d + d @ xx @ d)
-
-    def adjusted_x(self, slopes: Floats, weighted_residuals: Floats) -> Floats:
-        """The most likely true x, given the residuals."""
-        xx, xy, _ = self._covariances
-        return np.asarray(self.x + xx @ (slopes * weighted_residuals) - xy @ weighted_residuals)
 
     def root_through(self, gain: Floats) -> Floats:
         """A square root of the covariance that the given uncertainty of y has after `gain`."""
@@ -174,22 +127,12 @@ class Points:
         return [propagated(c, data, row) for c, row in zip(values, rows, strict=True)]
 
 
-def weights_of(covariance: Any) -> Weights | None:
-    """From a sparse matrix; None if that is singular."""
-    variances = covariance.diagonal()
-    if not (variances > 0).all():
-        return None
-    if covariance.count_nonzero() == len(variances):
-        return Weights(variances)
-    return Weights(dense) if _is_positive_definite(dense := covariance.toarray()) else None
-
-
 def square_root(components: Floats) -> Floats:
     """A square matrix of components that gives the same covariance as a wide one."""
     return np.asarray(np.linalg.qr(components.T, mode="r")).T
 
 
-def _is_positive_definite(covariance: Floats) -> bool:
+def is_positive_definite(covariance: Floats) -> bool:
     try:
         own = np.linalg.cholesky(covariance).diagonal() ** 2
     except np.linalg.LinAlgError:

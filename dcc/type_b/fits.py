@@ -14,6 +14,7 @@ from dcc.fitting.solution import Weights, solve
 from dcc.function import mean
 from dcc.uncertain.accessors import uncertainty
 from dcc.uncertain.real import UncertainReal
+from dcc.uncertain.shared_factors import SharedFactors
 
 
 class LineFitOLS(LineFit):
@@ -138,9 +139,10 @@ def _own_uncertainties(points: Points) -> tuple[list[float], list[float]]:
     """Of each x and y, with a factor that the points share taken on an unweighted line."""
     design = Powers(1, 0.0, points.x).design(points.x)
     line = solve(design, points.y, Weights(np.ones(len(points.y))))
-    if points.take_factors_at(points.x, points.y - line.residuals, design):
-        u_x, u_y = points.uncertainties()
-        return u_x.tolist(), u_y.tolist()
+    observed, fitted = (np.array([points.x, y]) for y in (points.y, points.y - line.residuals))
+    if (both := SharedFactors(points.xs + points.ys).at(observed, fitted, design)) is not None:
+        u_x, u_y = np.sqrt(both.diagonal()).reshape(2, -1).tolist()
+        return u_x, u_y
     return list(map(uncertainty, points.xs)), list(map(uncertainty, points.ys))
 
 
