@@ -1,6 +1,7 @@
 """Definitions to records and back."""
 
 import math
+import weakref
 from typing import Any
 from uuid import UUID
 
@@ -22,6 +23,8 @@ from dcc.uncertain.metadata import ErrorLimits, Metadata, Origin
 from dcc.uncertain.uid import format_uid, parse_uid
 
 _SAME_IN_BOTH = ("unit", "description", "distribution", "shape", "type", "result", "stated_unit")
+# By the id of a manifest, for as long as that lives. A record of vectors has no hash.
+_decoded: dict[int, Definitions] = {}
 
 
 def manifest_of(definitions: Definitions, numbers: list[NumberRecord]) -> Manifest:
@@ -39,16 +42,26 @@ def manifest_of(definitions: Definitions, numbers: list[NumberRecord]) -> Manife
 
 
 def definitions_of(manifest: Manifest) -> Definitions:
-    """What a manifest defines, as plain data. Nothing is linked."""
-    pairs = manifest.correlations
+    """What a manifest defines, as plain data that all callers share. Nothing is linked."""
+    if id(manifest) not in _decoded:
+        _decoded[id(manifest)] = _definitions(manifest)
+        weakref.finalize(manifest, _decoded.pop, id(manifest), None)
+    return _decoded[id(manifest)]
+
+
+def _definitions(manifest: Manifest) -> Definitions:
     return Definitions(
         [_influence(record) for record in manifest.influences],
         [_intermediate(record) for record in manifest.intermediates],
         [_block(record) for record in manifest.blocks],
-        []
-        if pairs is None
-        else list(zip(pairs.first.tolist(), pairs.second.tolist(), pairs.r.tolist(), strict=True)),
+        correlations_of(manifest.correlations),
     )
+
+
+def correlations_of(pairs: CorrelationsRecord | None) -> list[tuple[int, int, float]]:
+    if pairs is None:
+        return []
+    return list(zip(pairs.first.tolist(), pairs.second.tolist(), pairs.r.tolist(), strict=True))
 
 
 def _described(source: InfluenceDefinition | BlockDefinition) -> dict[str, Any]:

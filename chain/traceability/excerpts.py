@@ -5,15 +5,18 @@ long chain in full takes a time that grows with the square of its length.
 """
 
 import json
+import re
 from typing import Any, NamedTuple
 
 from lxml import etree
 
 from archive_format.certificates import load_results, result_of
 from archive_format.manifest import definitions_of
+from archive_format.manifest.definitions import correlations_of
 from archive_format.manifest.numbers import number_of
 from archive_format.parsing import first_character, parse_xml
 from archive_format.records import Manifest, ResultRecord
+from archive_format.records.influences import CorrelationsRecord
 from archive_format.records.numbers import NumberRecord
 from archive_format.records.tree import Tree
 from archive_format.records.vectors import FROM_FILE
@@ -24,7 +27,8 @@ from dcc.certificate import Assumption, Details, Result
 from dcc.uncertain.definitions import Definitions, InfluenceDefinition, Linked, link
 
 _LISTS = ("influences", "intermediates")
-_PREFIXES = {"m": NAMESPACE}
+_UID = re.compile(rb"<uid>([-0-9a-f:]+)</uid>")
+_ENTRY = b"<entry>"
 
 
 class Excerpt(NamedTuple):
@@ -42,7 +46,9 @@ class ExcerptReader:
 
     def __init__(self, registry: Registry) -> None:
         self._files = registry.files
-        self._known: dict[str, dict[str, tuple[InfluenceDefinition, Any]]] = {n: {} for n in _LISTS}
+        self._defined: dict[str, dict[str, InfluenceDefinition]] = {name: {} for name in _LISTS}
+        self._linked: dict[str, dict[str, Any]] = {name: {} for name in _LISTS}
+        self._correlated: set[tuple[str, str]] = set()
 
     def read(self, held: Held) -> Excerpt:
         if not held.plain:
@@ -53,62 +59,85 @@ class ExcerptReader:
 
     def _excerpt(self, data: bytes, source: str) -> Excerpt:
         is_json = first_character(data) == "{"
-        tree, uids = self._of_json(data) if is_json else self._of_xml(data, source)
+        tree = json.loads(data)["document"] if is_json else _tree(self._shortened(data), source)
         members = tree.get("manifest", {})
         numbers = [_valid(NumberRecord, each) for each in members.pop("numbers", ())]
-        manifest = _valid(Manifest, {name: own for name, own in members.items() if own})
-        new = definitions_of(manifest)
-        live = link(new, source)
-        defined, linked = [], []
-        for name, known in self._known.items():
-            entries = zip(getattr(new, name), getattr(live, name), strict=True)
-            known.update(zip((each.uid for each in getattr(manifest, name)), entries, strict=True))
-            defined.append([known[uid][0] for uid in uids[name]])
-            linked.append([known[uid][1] for uid in uids[name]])
-        whole = Linked(linked[0], linked[1], live.blocks)
+        definitions, live = self._link(members, source)
         records = tuple(_valid(ResultRecord, each) for each in tree.get("results", ()))
         return Excerpt(
             _valid(Details, tree["details"]),
             tuple(_valid(Assumption, each) for each in tree.get("assumptions", ())),
             records,
             {
-                record.key: result_of(record, number_of(number, whole))
+                record.key: result_of(record, number_of(number, live))
                 for record, number in zip(records, numbers, strict=True)
             },
-            Definitions(defined[0], defined[1], new.blocks, new.correlations),
+            definitions,
         )
 
-    def _of_json(self, data: bytes) -> tuple[Tree, dict[str, list[str]]]:
-        """The tree without the definitions that are known, and the identities of them all.
+    def _link(self, members: Tree, source: str) -> tuple[Definitions, Linked]:
+        """Only what is new is decoded. A text that heads a list gives all of its identities."""
+        uids: dict[str, list[str]] = {}
+        for name, known in self._defined.items():
+            entries = members.get(name, [])
+            is_shortened = entries and isinstance(entries[0], str)
+            uids[name] = entries.pop(0).split() if is_shortened else [e["uid"] for e in entries]
+            members[name] = [each for each in entries if each["uid"] not in known]
+        pairs = _pairs(members.pop("correlations", None))
+        manifest = _valid(Manifest, {name: own for name, own in members.items() if own})
+        new = definitions_of(manifest)
+        live = link(new, source)
+        for name in _LISTS:
+            added = [each.uid for each in getattr(manifest, name)]
+            self._defined[name].update(zip(added, getattr(new, name), strict=True))
+            self._linked[name].update(zip(added, getattr(live, name), strict=True))
+        defined, linked = (
+            [list(map(known[name].__getitem__, uids[name])) for name in _LISTS]
+            for known in (self._defined, self._linked)
+        )
+        correlated = {(uids["influences"][a], uids["influences"][b]) for a, b, _ in pairs}
+        if correlated - self._correlated:
+            link(Definitions(defined[0], correlations=pairs), source)
+            self._correlated |= correlated
+        whole = Definitions(defined[0], defined[1], new.blocks, pairs)
+        return whole, Linked(linked[0], linked[1], live.blocks)
 
-        Correlations go by position, so a manifest that has any keeps its definitions.
+    def _shortened(self, data: bytes) -> bytes:
+        """XML without its ancestors and known definitions, as parsing those takes most time.
+
+        What is not spelt as we write it stays whole.
         """
-        tree = json.loads(data)["document"]
-        members = tree.get("manifest", {})
-        uids = {name: [each["uid"] for each in members.get(name, ())] for name in _LISTS}
-        for name, known in self._known.items() if "correlations" not in members else ():
-            members[name] = [each for each in members.get(name, ()) if each["uid"] not in known]
-        return tree, uids
+        if b"<!" in data or data.find(b"<?", 1) > 0:
+            return data
+        for name in ("ancestors", *_LISTS):
+            found = re.search(rb"<%b>\s*(?=<entry>)" % name.encode(), data)
+            end = data.find(f"</{name}>".encode(), found.end()) if found else -1
+            if not found or end < 0 or b"<details" in (section := data[found.end() : end]):
+                continue
+            kept = self._unknown(section, name) if name in _LISTS else b""
+            data = data[: found.end()] + kept + data[end:]
+        return data
 
-    def _of_xml(self, data: bytes, source: str) -> tuple[Tree, dict[str, list[str]]]:
-        document = parse_xml(data, source)
-        strip_unsigned(document)
-        root = next(document.iter(f"{{{NAMESPACE}}}certificate"))
-        etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
+    def _unknown(self, section: bytes, name: str) -> bytes:
+        """One entry with all the identities, and then the definitions that are not yet known."""
+        uids, entries = b" ".join(_UID.findall(section)), section.split(_ENTRY)[1:]
+        if len(each := uids.decode().split()) != len(entries):
+            return section
+        known = self._defined[name]
+        new = (entry for uid, entry in zip(each, entries, strict=True) if uid not in known)
+        return _ENTRY.join([b"", uids + b"</entry>", *new])
 
-        def found(path: str) -> Any:
-            return root.xpath(path, namespaces=_PREFIXES, smart_strings=False)
 
-        uids = {name: found(f"m:manifest/m:{name}/m:entry/m:uid/text()") for name in _LISTS}
-        for ancestors in found("m:ancestors"):
-            ancestors.clear()
-        for name, known in self._known.items() if not found("m:manifest/m:correlations") else ():
-            for entries in found(f"m:manifest/m:{name}"):
-                for entry, uid in zip(list(entries), uids[name], strict=True):
-                    if uid in known:
-                        entries.remove(entry)
-                entries.text = None
-        return from_element(root, source), uids
+def _tree(data: bytes, source: str) -> Tree:
+    document = parse_xml(data, source)
+    strip_unsigned(document)
+    root = next(document.iter(f"{{{NAMESPACE}}}certificate"))
+    etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
+    return from_element(root, source)
+
+
+def _pairs(tree: Tree | None) -> list[tuple[int, int, float]]:
+    return correlations_of(_valid(CorrelationsRecord, tree) if tree else None)
 
 
 def _valid(model: Any, tree: Tree) -> Any:

@@ -1,5 +1,6 @@
 """Building elements in the DCC's two namespaces, with its fixed wording in English and German."""
 
+from functools import cache
 from typing import TypeAlias
 
 from lxml import etree
@@ -69,11 +70,19 @@ _WORDING = {
 }
 
 
+@cache
+def _empty(tag: str) -> Element:
+    """To be copied, which is several times quicker than declaring the namespaces again."""
+    return etree.Element(tag, nsmap=NAMESPACES)
+
+
 def _element(
     tag: str, children: tuple[Child | str, ...], attributes: dict[str, str | None]
 ) -> Element:
-    given = {name: value for name, value in attributes.items() if value}
-    element = etree.Element(tag, given, nsmap=NAMESPACES)
+    element = _empty(tag).__copy__()
+    for name, value in attributes.items():
+        if value:
+            element.set(name, value)
     for child in children:
         if isinstance(child, str):
             element.text = child
