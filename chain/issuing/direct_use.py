@@ -12,7 +12,7 @@ import numpy as np
 from archive_format.certificates import load_results
 from chain.registry import Held
 from dcc.uncertain.array import UncertainArray
-from dcc.uncertain.components import block_sensitivities, sensitivity
+from dcc.uncertain.components import block_sensitivities
 from dcc.uncertain.influence import Source
 from dcc.uncertain.kinds import Number, is_complex, is_uncertain
 from dcc.uncertain.metadata import Origin
@@ -35,9 +35,12 @@ def directly_used(numbers: Iterable[Number], through: Sequence[Held]) -> set[Ori
             share = (part * rest.sensitivity(part)).sum()
             rest, noise = rest - share, noise + _NEGLIGIBLE * share.u
     slopes = rest.sensitivities
-    singles: list[Source] = [*slopes.influences, *slopes.intermediates]
-    used = [s.metadata for s in singles if abs(sensitivity(slopes, s)) * s.u > noise]
-    for block, (counters, values) in block_sensitivities(slopes).items():
+    singles: dict[Source, float] = dict([*slopes.influences.items(), *slopes.intermediates.items()])
+    vectors = block_sensitivities(slopes)
+    for single in (single for single in singles if single.block in vectors):
+        singles[single] += vectors[single.block].at(single.counter)
+    used = [s.metadata for s, slope in singles.items() if abs(slope) * s.u > noise]
+    for block, (counters, values) in vectors.items():
         apart = np.isin(counters, [s.counter for s in singles if s.block is block])
         if (np.abs(values) * block.elements.take(counters).u > noise)[~apart].any():
             used.append(block.metadata)

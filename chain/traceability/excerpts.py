@@ -105,17 +105,17 @@ class ExcerptReader:
     def _shortened(self, data: bytes) -> bytes:
         """XML without its ancestors and known definitions, as parsing those takes most time.
 
-        What is not spelt as we write it stays whole.
+        What is not spelt as we write it stays whole, and so does a file in which a comment or
+        the like could hide a tag. No cut may begin outside the records and end among them.
         """
-        if b"<!" in data or data.find(b"<?", 1) > 0:
+        if (b"!" in data and b"<!" in data) or data.find(b"<?", 1, data.rfind(b"?") + 1) > 0:
             return data
         for name in ("ancestors", *_LISTS):
-            found = re.search(rb"<%b>\s*(?=<entry>)" % name.encode(), data)
-            end = data.find(f"</{name}>".encode(), found.end()) if found else -1
-            if not found or end < 0 or b"<details" in (section := data[found.end() : end]):
-                continue
-            kept = self._unknown(section, name) if name in _LISTS else b""
-            data = data[: found.end()] + kept + data[end:]
+            before, start, rest = data.partition(f"<{name}>".encode())
+            section, end, after = rest.partition(f"</{name}>".encode())
+            if end and section.lstrip().startswith(_ENTRY) and b"<details" not in section:
+                kept = self._unknown(section, name) if name in _LISTS else b""
+                data = b"".join((before, start, kept, end, after))
         return data
 
     def _unknown(self, section: bytes, name: str) -> bytes:

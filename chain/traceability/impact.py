@@ -11,7 +11,6 @@ from chain.comparison.methods import scatter_method, weights_follow_u
 from chain.registry import Held, Registry
 from chain.traceability.causes import Cause
 from chain.traceability.excerpts import Excerpt, ExcerptReader
-from chain.traceability.refitting import fits_points_of
 from chain.traceability.replacement import Exchange, change_in, is_in_a_line
 from chain.traceability.restating import changed, verdicts_of
 from dcc.certificate import Details, Result
@@ -134,8 +133,15 @@ def _mark_refitted(registry: Registry, cause: Cause, found: dict[int, Dependant]
     """Their figures, and those of all that rest on them, are not complete."""
     if not cause.replacement:
         return
+    old = cause.replacement.old
+    lists = {own.key for own in old.record.results if len(own.stated.value) > 1}
+    lists |= {own.curve.name for own in old.record.results if own.curve}
+    if not lists:
+        return
+    from chain.traceability.refitting import fits_points_of
+
     citing = (found[number].certificate for number in sorted(cause.citing) if number in found)
-    refitted = [held for held in citing if fits_points_of(registry, held, cause.replacement.old)]
+    refitted = [held for held in citing if fits_points_of(registry, held, old, lists)]
     for held in refitted:
         for each in (held, *registry.certificates.descendants(held.digest, held.issuer, held.id)):
             if known := found.get(each.number):
@@ -143,7 +149,7 @@ def _mark_refitted(registry: Registry, cause: Cause, found: dict[int, Dependant]
                 found[each.number] = replace(known, results=results)
     if refitted:
         warn(
-            f"The weights or the scatter of values from {cause.replacement.old.id} count in "
+            f"The weights or the scatter of values from {old.id} count in "
             f"{listed([held.id for held in refitted], 4)}, and the figures keep the earlier ones",
             "evaluate those jobs again",
             kind="traceability",

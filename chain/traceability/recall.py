@@ -13,7 +13,6 @@ import numpy as np
 from archive_format.certificates import load_results
 from archive_format.manifest import definitions_of
 from chain.jobs.citing.marks import DRIFT, PREDICTED, Mark, marks_in
-from chain.jobs.citing.selection import select_by_keywords
 from chain.registry import Held, Registry
 from chain.registry.state import latest, reason_unusable
 from chain.standards.drift import years
@@ -28,13 +27,11 @@ from chain.traceability.replacement import (
     Change,
     Exchange,
     Replacement,
-    difference,
     serves_a_drift,
 )
-from chain.traceability.shifts import real_parts
 from chain.traceability.tracing import only_for_drift
 from dcc.certificate import Result
-from dcc.errors import DccError, remedy, warn
+from dcc.errors import remedy, warn
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.metadata import Origin
 from dcc.wording import listed
@@ -94,16 +91,7 @@ class _Recalibration(Replacement):
         if DRIFT not in mark.keys:
             return _exact(super()._taken_again(mark))
         line, keys = mark.keys[DRIFT], {k: v for k, v in mark.keys.items() if k != DRIFT}
-        try:
-            with quiet():
-                before = select_by_keywords(self._before, mark.result, keys)
-                moved = self._moved(mark._replace(keys=keys))
-                after = select_by_keywords(self._after, mark.result, moved)
-            old, new = self._before.results[mark.result], self._after.results[mark.result]
-            change = real_parts(difference(old, new, before, after))[-(mark.part == "imag")].x
-        except (DccError, KeyError):
-            self._unfollowed.append(mark.result)
-            return Change(UncertainArray([0.0]), self._doubts([True]))
+        change = self._selected(mark._replace(keys=keys))[1].x
         # The certificate's own points already carry their weight's share of the change.
         foreseen = line["level"] + line["rate"] * self._time
         return Change(UncertainArray((1 - line["weight"]) * change - foreseen), np.zeros(1))

@@ -3,7 +3,7 @@
 A certificate does not show this, so it is known only where the job is in a technical record.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from chain.jobs import Job
 from chain.jobs.inputs.cited import Cited
@@ -18,14 +18,12 @@ from dcc.workspace import quiet
 _OF_SCATTER = ("type_a", "std")
 
 
-def fits_points_of(registry: Registry, held: Held, old: Held) -> bool:
-    """Whether the job of `held` fits several values from `old`, or takes their scatter.
+def fits_points_of(registry: Registry, held: Held, old: Held, lists: Collection[str]) -> bool:
+    """Whether the job of `held` fits values from the `lists` of `old`, or takes their scatter.
 
     Further readings about a cited curve take its scatter too.
     """
-    lists = {own.key for own in old.record.results if len(own.stated.value) > 1}
-    lists |= {own.curve.name for own in old.record.results if own.curve}
-    if not lists or not (record := record_of(registry, held)) or not record.job:
+    if not (record := record_of(registry, held)) or not record.job:
         return False
     try:
         with quiet():

@@ -14,7 +14,6 @@ import numpy as np
 from archive_format.certificates import load_results
 from chain.jobs.citing.marks import DRIFT, FITTED, Mark, marks_in
 from chain.jobs.citing.points import in_unit_of, unit_of
-from chain.jobs.citing.selection import select_by_keywords
 from chain.jobs.citing.source import CitedCertificate
 from chain.registry import Held
 from chain.traceability.excerpts import Excerpt
@@ -133,24 +132,31 @@ class Replacement:
     def _rest_of(self, mark: Mark) -> Change:
         """What the exchange of the points leaves of the change in a marked number."""
         if mark.uid not in self._marks:
-            self._marks[mark.uid] = self._taken_again(mark)
+            try:
+                self._marks[mark.uid] = self._taken_again(mark)
+            except (DccError, KeyError):
+                self._unfollowed.append(mark.result)
+                self._marks[mark.uid] = Change(UncertainArray([0.0]), self._doubts([True]))
         return self._marks[mark.uid]
 
     def _taken_again(self, mark: Mark) -> Change:
-        try:
-            with quiet():
-                before = select_by_keywords(self._before, mark.result, mark.keys)
-                after = select_by_keywords(self._after, mark.result, self._moved(mark))
-            old, new = self._before.results[mark.result], self._after.results[mark.result]
-            if np.ndim(estimate(before)) or is_complex(before) != is_complex(after):
-                raise DccError("It is no longer the same kind of number.")
-            whole, part = difference(old, new, before, after), int(mark.part == "imag")
-            by_points, _ = self._points.effect(real_parts(before)[-part])
-        except DccError:
-            self._unfollowed.append(mark.result)
-            return Change(UncertainArray([0.0]), self._doubts([True]))
+        before, change = self._selected(mark)
+        by_points, _ = self._points.effect(before)
         self._read_again |= {mark.result, str(mark.keys.get("along"))}
-        return Change(real_parts(whole)[-part] - by_points.number, -by_points.doubt)
+        return Change(change - by_points.number, -by_points.doubt)
+
+    def _selected(self, mark: Mark) -> tuple[Number, UncertainArray]:
+        """The marked number as the old certificate gives it, and the change in it."""
+        from chain.jobs.citing.selection import select_by_keywords
+
+        with quiet():
+            before = select_by_keywords(self._before, mark.result, mark.keys)
+            after = select_by_keywords(self._after, mark.result, self._moved(mark))
+        old, new = self._before.results[mark.result], self._after.results[mark.result]
+        if np.ndim(estimate(before)) or is_complex(before) != is_complex(after):
+            raise DccError("It is no longer the same kind of number.")
+        part = -(mark.part == "imag")
+        return real_parts(before)[part], real_parts(difference(old, new, before, after))[part]
 
     def _moved(self, mark: Mark) -> dict[str, object]:
         """Its keys, with the positions that its points have in the replacement."""

@@ -36,8 +36,11 @@ def pooled_dof(number: Number) -> Floats | None:
     if not is_uncertain(number):
         return None
     parts = (number.real, number.imag) if is_complex(number) else (number,)
+    singles = [each for part in parts for each in _singles(part)]
+    if {each.metadata.description for each in singles}.isdisjoint((ALLOWANCE, COMMON)):
+        return None
     tables: defaultdict[Origin | None, dict[Influence, None]] = defaultdict(dict)
-    for influence in (each for part in parts for each in _singles(part)):
+    for influence in singles:
         if influence.dof != math.inf and influence.metadata.origin:
             tables[influence.metadata.origin][influence] = None
     spread = [
