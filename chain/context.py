@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeAlias, TypeVar
 
 from archive_format.files import FileError, Location, read_file
 from chain.quality.people import People
@@ -18,7 +18,7 @@ from chain.registry import Held, Registry, RegistryError
 from chain.registry.key_files import CERTIFICATE as CERTIFICATE
 from chain.registry.key_files import KEY as KEY
 from chain.registry.key_files import KeyFiles
-from chain.registry.log import RULES, sha256
+from chain.registry.log import RULES, Entry, sha256
 from chain.registry.state import verified_at
 from dcc.errors import DccError, IdentityConflict, remedy
 from dcc.workspace import Workspace, new_workspace
@@ -34,7 +34,12 @@ if TYPE_CHECKING:
 SETTINGS, REGISTRY = "lab.toml", "registry.db"
 FILES = (SETTINGS, REGISTRY, KEY, CERTIFICATE)
 
+Progress: TypeAlias = Callable[[str], None]
 _Found = TypeVar("_Found")
+
+
+def unwatched(stage: str) -> None:
+    """Progress that nobody watches."""
 
 
 def passphrase_from_environment() -> str | None:
@@ -148,6 +153,23 @@ class Context:
             DccError: No certificate has that id, or several have.
         """
         return self.registry.certificates.find(id, issuer)
+
+    def certificates(self, text: str | None = None, state: str | None = None) -> list[Held]:
+        """Return the held certificates, in order of arrival.
+
+        Args:
+            text: Only those that have it in their id, issuer, item, serial number or customer.
+            state: Only those in this state, such as "current" or "withdrawn".
+        """
+        held = [h for h in self.registry.certificates.all() if state in (None, h.state)]
+        if not text:
+            return held
+        by_serial = {h.number for h in self.registry.certificates.with_serial(text, in_part=True)}
+        return [h for h in held if h.number in by_serial or h.mentions(text)]
+
+    def log(self) -> list[Entry]:
+        """Return every entry of the registry's log, oldest first."""
+        return list(self.registry.log)
 
     def held(self, digest: str) -> Held | None:
         """Return the held certificate with this whole `digest`, or None."""

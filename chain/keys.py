@@ -16,7 +16,7 @@ from archive_format.signatures.keys import Passphrase, read_key
 from archive_format.signatures.signer import Algorithm, KeyMismatch
 from archive_format.signatures.x509_files import name_text, read_certificates, to_pem
 from chain.context import CERTIFICATE, KEY, Context
-from chain.operations.trust_store import add_trust
+from chain.importing.standing import enter_trusted
 from chain.quality.people import MANAGERS
 from chain.registry.key_files import RETIRED, Pair
 from chain.trust import TrustEntry
@@ -163,7 +163,7 @@ def _change(lab: Context, before: Pair, old: Signer | None, new: Signer, key: by
     entries = [TrustEntry.of(new.certificate)]
     entries += [TrustEntry("rollover", rollover)] if rollover else []
     with lab.key_files.changing(before, Pair(key, new.certificates_pem()), entries) as retired:
-        add_trust(lab.registry, entries)
+        enter_trusted(lab.registry, entries)
     notice = lab.key_files.rollover_path(fingerprint(new.certificate))
     return KeyChange(describe_key(lab), notice if rollover else None, retired)
 

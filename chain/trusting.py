@@ -1,4 +1,4 @@
-"""Adding files to a laboratory's trust list."""
+"""Changing a laboratory's trust list."""
 
 import os
 from collections.abc import Iterable
@@ -6,13 +6,35 @@ from collections.abc import Iterable
 from archive_format.files import Location, read_file
 from archive_format.signatures.x509_files import read_x509
 from chain.context import Context
-from chain.operations.trust_store import add_trust, remove_trust
+from chain.importing.standing import enter_trusted, judge_again
 from chain.trust import TrustEntry, TrustError, TrustList, admit
 from chain.trust.admission import is_rollover
 from chain.trust.paths import trusted_paths
 from dcc.errors import remedy, warn
+from dcc.workspace import new_workspace
 
 __all__ = ["distrust", "trust_files"]
+
+
+@new_workspace()
+def add_trust(lab: Context, entries: Iterable[TrustEntry]) -> list[TrustEntry]:
+    """Add `entries` to the trust list, judge what is held again, and return the new ones."""
+    return enter_trusted(lab.registry, entries)
+
+
+@new_workspace()
+def remove_trust(lab: Context, entry: TrustEntry) -> None:
+    """Take `entry` off the trust list, and judge the held certificates again.
+
+    Raises:
+        DccError: It is not in the list.
+    """
+    registry = lab.registry
+    with registry.writing():
+        if entry not in registry.trust.entries:
+            raise TrustError(f"{entry.subject} is not in the trust list.")
+        registry.enter("distrust", file=entry.fingerprint, kind=entry.kind, subject=entry.subject)
+        judge_again(registry)
 
 
 def trust_files(lab: Context, paths: Iterable[Location]) -> dict[TrustEntry, bool]:
@@ -30,7 +52,7 @@ def trust_files(lab: Context, paths: Iterable[Location]) -> dict[TrustEntry, boo
         DccError: A file cannot be read, or cannot be trusted.
     """
     entries = entries_in(lab, paths)
-    added = add_trust(lab.registry, entries)
+    added = add_trust(lab, entries)
     return {entry: entry in added for entry in entries}
 
 
@@ -68,7 +90,7 @@ def distrust(lab: Context, name: str) -> list[TrustEntry]:
         entries = [trust.find(name)]
     with lab.registry.writing():
         for entry in entries:
-            remove_trust(lab.registry, entry)
+            remove_trust(lab, entry)
     for entry in entries:
         _warn_if_still_trusted(entry, lab.trust)
     return entries

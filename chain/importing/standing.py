@@ -4,6 +4,7 @@ A certificate that was verified here stays so when its signer's certificate mere
 status changes at no other time, and is stored.
 """
 
+from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
 
@@ -15,9 +16,21 @@ from chain.registry.authority import display_name
 from chain.registry.checking import damage_in
 from chain.registry.log import RULES
 from chain.registry.state import verified_at
-from chain.trust import judge, judge_signer
+from chain.trust import TrustEntry, judge, judge_signer
 from dcc.errors import DccError, warn
 from dcc.wording import listed
+
+
+def enter_trusted(registry: Registry, entries: Iterable[TrustEntry]) -> list[TrustEntry]:
+    """Gives those that were new."""
+    with registry.writing():
+        new = [entry for entry in dict.fromkeys(entries) if entry not in registry.trust.entries]
+        for entry in new:
+            file = registry.files.add(entry.data)
+            registry.enter("trust", file=file, kind=entry.kind, subject=entry.subject)
+        if new:
+            judge_again(registry)
+    return new
 
 
 def judge_again(registry: Registry, *, read_all: bool = False) -> None:

@@ -1,8 +1,8 @@
 """Recalling one of a laboratory's own certificates."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
+from archive_format.files import Location
 from archive_format.signatures import read_notice
 from chain.context import Context
 from chain.importing.claims import check_authority, take_notice, write_notice
@@ -30,8 +30,28 @@ class Withdrawn:
 
 
 def withdraw(
-    lab: Context, id: str, issuer: str | None, reason: str | None, out: Path | None
+    lab: Context,
+    id: str,
+    out: Location | None = None,
+    *,
+    reason: str | None = None,
+    issuer: str | None = None,
 ) -> Withdrawn:
+    """Recall one of this laboratory's certificates. Doing so again gives the same notice.
+
+    Args:
+        id: The certificate's id.
+        out: A file to write the signed notice to.
+        reason: Why, for those who hold the certificate.
+        issuer: Its issuer's name, where two issuers use one id.
+
+    Returns:
+        The notice, and the certificate in its new state.
+
+    Raises:
+        DccError: This laboratory did not sign it.
+    """
+    path = lab.check_output_path(out) if out else None
     lab.people.acting("withdraw a certificate", AUTHORISED)
     registry, certificates = lab.registry, lab.registry.certificates
     issued = [held for held in certificates.with_id(id) if held.own and issuer is None]
@@ -46,6 +66,6 @@ def withdraw(
         elif notice := read_notice(data, id):
             is_new = take_notice(registry, notice, data, id, unverified=True)[1]
         recovery = f"{id} is withdrawn; withdraw it again for the notice."
-        write_after_commit(registry, {out: data} if out else {}, recovery)
+        write_after_commit(registry, {path: data} if path else {}, recovery)
     below = certificates.descendants(held.digest, held.issuer, held.id)
     return Withdrawn(certificates[held.number], data, is_new, len(below))

@@ -8,8 +8,23 @@ from dcc.errors import remedy
 _LONGEST_NAME = 100
 
 
-def attest(lab: Context, held: Held, by: str | None, revoke: bool) -> Held:
-    """The mark belongs to the content, so a corrected copy has to be checked again."""
+def attest(
+    lab: Context, id: str, by: str | None = None, *, issuer: str | None = None, revoke: bool = False
+) -> Held:
+    """Mark an unsigned certificate as checked against its original, and return it.
+
+    The mark belongs to the content, so a corrected copy has to be checked again.
+
+    Args:
+        id: The certificate's id.
+        by: Who checked it. In a laboratory with people, it is whoever is signed in.
+        issuer: Its issuer's name, where two issuers use one id.
+        revoke: Take the mark away.
+
+    Raises:
+        DccError: It is signed or no longer current, or nobody is named.
+    """
+    held = lab.certificate(id, issuer)
     person, registry = lab.people.acting("mark a certificate as checked"), lab.registry
     name = " ".join((by or "").split())
     if person and name and lab.people.named(name) != person:

@@ -5,13 +5,14 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from archive_format.files import FileError, beside, read_file, write_file, writing
+from archive_format.files import FileError, Location, beside, read_file, write_file, writing
 from archive_format.pdf.stationery import page_files
 from chain.context import CERTIFICATE, KEY, REGISTRY, SETTINGS, Context
 from chain.issuing.house_style import PAGES, pictures_of
-from chain.operations.key_checking import check_key
+from chain.operations.checking import check_key
 from chain.registry import Registry, RegistryError
 from chain.registry.checking import damage_in
+from dcc.workspace import new_workspace
 
 _DATABASE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 
@@ -26,8 +27,21 @@ class Backup:
     head: str
 
 
-def back_up(lab: Context, target: Path, key: bool) -> Backup:
-    """To a new folder, which is a laboratory itself; or to a new .db file, the registry alone."""
+@new_workspace()
+def backup(lab: Context, target: Location, *, key: bool = True) -> Backup:
+    """Copy the laboratory safely, even while it is in use.
+
+    Args:
+        target: A new folder, which is then a laboratory; or a new .db file, for the registry alone.
+        key: Include the private key.
+
+    Returns:
+        The files that were written, and the head of the log.
+
+    Raises:
+        DccError: The target exists, the registry is damaged, or the key is faulty.
+    """
+    target = Path(target)
     is_file = target.suffix.lower() in _DATABASE_SUFFIXES
     if target.exists() and (is_file or not target.is_dir() or any(target.iterdir())):
         raise FileError(f"{target} exists, and a backup overwrites nothing; choose a new name.")

@@ -19,8 +19,8 @@ from chain.issuing.signing import AlreadyIssued, IssueOptions, check_records
 from chain.jobs import Evaluation, Job, evaluate, load_job
 from chain.jobs.citing.loader import Loader
 from chain.jobs.errors import as_sentence
+from chain.jobs.kept import job_of
 from chain.operations.pasting import from_worksheet
-from chain.operations.reproducing import job_of
 from chain.operations.reviewing import submit
 from chain.procedures import Procedure, ProcedureError, list_procedures
 from chain.procedures.catalogue import by_name
@@ -179,7 +179,7 @@ def _finishing(
 
 def submit_work(lab: Context, key: str, revision: str) -> None:
     with _finishing(lab, key, revision) as (_, entries, job, outcome):
-        outcome["review"] = submit(lab, job, entries.force, **_splitting(entries)).number
+        outcome["review"] = submit(lab, job, force=entries.force, **_splitting(entries)).number
 
 
 def issue_work(

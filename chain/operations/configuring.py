@@ -1,11 +1,12 @@
-"""Changing what a laboratory says of itself."""
+"""Changing what a laboratory says of itself: its details and its scope."""
 
 from collections.abc import Mapping
 
-from archive_format.files import read_file, staged
+from archive_format.files import Location, read_file, staged
 from archive_format.parsing import decode_text, unix_lines
 from chain.context import SETTINGS, Context
 from chain.quality.people import MANAGERS
+from chain.quality.scope import Capability, enter_scope, scope_in_force
 from chain.registry.log import sha256
 from chain.registry.settings import Settings, SettingsError, settings_of
 
@@ -49,6 +50,21 @@ def change_settings(
                 file=lab.registry.files.add(old),
             )
     return after
+
+
+def set_scope(lab: Context, table: Location) -> list[Capability]:
+    """Put the accredited scope in force that the file `table` holds, and return its rows.
+
+    Raises:
+        DccError: The table is faulty, or there are people and no manager is signed in.
+    """
+    lab.people.acting("set the scope", MANAGERS)
+    return enter_scope(lab.registry, read_file(table), str(table))
+
+
+def scope(lab: Context) -> list[Capability]:
+    """Return the rows of the accredited scope in force, or none."""
+    return scope_in_force(lab.registry)
 
 
 def has_issued(lab: Context) -> bool:

@@ -16,12 +16,13 @@ from chain.operations.standards import Standing, standing_of
 from chain.registry import Held, Registry
 from chain.registry.loading import load, point_of
 from chain.standards.history import Calibration, History, Stated, history_of
-from chain.standards.register import Standard, StandardError
+from chain.standards.register import StandardError, find_standard
 from dcc.certificate import Result
 from dcc.certificate.expansion import expand
 from dcc.uncertain.kinds import Floats, Number, estimate
 from dcc.units import UnitError
 from dcc.wording import listed, point_at
+from dcc.workspace import new_workspace
 
 _STEPS_OF_A_BAND = 24
 
@@ -114,18 +115,37 @@ class StandardReport:
     uses: list[tuple[Held, Held]]
 
 
-def report_on(
-    lab: Context, standard: Standard, day: date, key: str | None, point: str | None
+@new_workspace()
+def standard(
+    lab: Context,
+    name: str,
+    *,
+    result: str | None = None,
+    point: str | int | None = None,
+    day: date | None = None,
 ) -> StandardReport:
+    """Return a standard's history, its drift, and what it was used for.
+
+    Args:
+        name: The standard's name.
+        result: Only the result with this key.
+        point: A row or an index of a list. By default the one that was least as expected.
+        day: As on this day, and not today.
+
+    Raises:
+        DccError: There is no such standard, result or point.
+    """
+    entry, day = find_standard(lab.registry, name), day or date.today()
+    at = None if point is None else str(point)
     registry = lab.registry
     with registry.reading():
-        history, standing = history_of(registry, standard), standing_of(registry, standard, day)
+        history, standing = history_of(registry, entry), standing_of(registry, entry, day)
         last = None if standing.fault else standing.calibration
-        wanted = last.as_left(key) if last else []
-        if last and key and not wanted:
+        wanted = last.as_left(result) if last else []
+        if last and result and not wanted:
             keys = listed(each.result.key for each in last.as_left(None))
-            raise StandardError(f'{last.name} has no result "{key}"; it has {keys}.')
-        courses = [_course(lab, standing, history, each, point) for each in wanted]
+            raise StandardError(f'{last.name} has no result "{result}"; it has {keys}.')
+        courses = [_course(lab, standing, history, each, at) for each in wanted]
         return StandardReport(standing, history, courses, _uses(registry, history))
 
 

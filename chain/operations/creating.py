@@ -8,7 +8,7 @@ from tempfile import mkdtemp
 from archive_format.files import beside, staged, writing
 from archive_format.signatures import Signer
 from chain.context import CERTIFICATE, FILES, KEY, REGISTRY, SETTINGS
-from chain.operations.trust_store import add_trust
+from chain.importing.standing import enter_trusted
 from chain.registry import Registry
 from chain.registry.log import RULES
 from chain.registry.settings import Settings, SettingsError
@@ -64,7 +64,7 @@ def create_lab_folder(
         registry = Registry.create(database, str(folder / REGISTRY))
         try:
             registry.enter("init", name=settings.name, rules=RULES)
-            add_trust(registry, [TrustEntry.of(signer.certificate)])
+            enter_trusted(registry, [TrustEntry.of(signer.certificate)])
             verdict = judge_signer(signer.certificates_pem(), registry.trust)
         finally:
             registry.close()

@@ -15,22 +15,41 @@ from chain.importing.registering import update_signature
 from chain.issuing.batches import issued_with
 from chain.issuing.output import FileFormat, as_pdf, format_for
 from chain.issuing.signing import checked_signer, output_folder
+from chain.quality.people import AUTHORISED
 from chain.registry import Held, Registry, RegistryError
 from chain.registry.authority import display_name, is_authorised_for, signers_of
 from chain.registry.state import latest, name_of, reason_unusable
 from chain.trust import judge_signer
 from dcc.errors import DccError, remedy, warn
 from dcc.wording import listed
+from dcc.workspace import new_workspace
 
 
+@new_workspace()
 def export(
     lab: Context,
-    held: Held,
-    out: Location | None,
-    format: FileFormat | SheetFormat | None,
-    language: str | None,
-    budget: bool,
+    id: str,
+    out: Location | None = None,
+    *,
+    issuer: str | None = None,
+    format: FileFormat | SheetFormat | None = None,
+    language: str | None = None,
+    budget: bool = False,
 ) -> bytes:
+    """Return the bytes of a held certificate, as it is held or in another format.
+
+    Args:
+        id: The certificate's id.
+        out: A file to write them to. Its name may say the format.
+        issuer: Its issuer's name, where two issuers use one id.
+        format: "xml", "json" or "pdf"; or for an unsigned spreadsheet, "xlsx" or "csv".
+        language: Of a PDF's pages: such as "de", or "de,en" for two side by side.
+        budget: Print the budget on a PDF's pages.
+
+    Raises:
+        DccError: It is not held, or only its issuer could sign it in that format.
+    """
+    held = lab.certificate(id, issuer)
     path = None if out is None else lab.check_output_path(out)
     as_held = path and path.suffix.lower() == suffix_of(lab.registry.files[held.file])
     if (sheet := _sheet_format(path, format)) is not None:
@@ -62,17 +81,32 @@ def _as_spreadsheet(lab: Context, held: Held, format: SheetFormat) -> bytes:
     )
 
 
+@new_workspace()
 def export_batch(
     lab: Context,
-    held: Held,
-    folder: Path,
-    format: FileFormat | None,
-    language: str | None,
-    budget: bool,
+    id: str,
+    folder: Location,
+    *,
+    issuer: str | None = None,
+    format: FileFormat | None = None,
+    language: str | None = None,
+    budget: bool = False,
 ) -> list[Path]:
-    """All that one run issued together with `held`, under the names that it gave their files."""
-    registry, format = lab.registry, format_for(None, format)
+    """Write again the files of one run of `issue_each`, and return their paths.
 
+    Args:
+        id: The id of any one of its certificates.
+        folder: Where to write them.
+        issuer: Its issuer's name, where two issuers use one id.
+        format: "xml", "json" or "pdf". By default as they are held.
+        language: Of a PDF's pages: such as "de", or "de,en" for two side by side.
+        budget: Print the budget on a PDF's pages.
+
+    Raises:
+        DccError: That certificate was not issued here as one of a batch.
+    """
+    held, folder = lab.certificate(id, issuer), Path(folder)
+    registry, format = lab.registry, format_for(None, format)
     if not (batch := issued_with(registry, held)):
         raise RegistryError(f"{display_name(held)} was not issued here as one of a batch.")
     members = [each for each in batch if not each.replaced_by]
@@ -155,7 +189,19 @@ def _warn_if_lapsed(registry: Registry, held: Held) -> None:
             )
 
 
-def sign_again(lab: Context, held: Held) -> Held:
+@new_workspace()
+def sign_again(lab: Context, id: str, issuer: str | None = None) -> Held:
+    """Sign one of this laboratory's certificates with the present key, and hold that copy.
+
+    Args:
+        id: The certificate's id.
+        issuer: Its issuer's name, where two issuers use one id.
+
+    Raises:
+        DccError: The certificate was not issued here.
+    """
+    lab.people.acting("sign a certificate again", AUTHORISED)
+    held = lab.certificate(id, issuer)
     registry = lab.registry
     if not _is_own(lab, held):
         raise RegistryError(
@@ -172,8 +218,22 @@ def sign_again(lab: Context, held: Held) -> Held:
         return update_signature(registry, file, held)
 
 
-def bundle(registry: Registry, held: Held) -> bytes:
-    """With its ancestors, and with the notices and replacements that say what became of them."""
+def bundle(
+    lab: Context, id: str, out: Location | None = None, *, issuer: str | None = None
+) -> bytes:
+    """Return a ZIP file of a certificate and all above it, which `import_file` reads.
+
+    It also has the notices and replacements that say what became of them.
+
+    Args:
+        id: The certificate's id.
+        out: A file to write it to.
+        issuer: Its issuer's name, where two issuers use one id.
+
+    Raises:
+        DccError: The certificate is not held.
+    """
+    registry, held = lab.registry, lab.certificate(id, issuer)
     with registry.reading():
         members = _members(registry, held)
         stems = file_stems(each.id for each in members)
@@ -194,7 +254,10 @@ def bundle(registry: Registry, held: Held) -> bytes:
         "",
     ]
     contents = "\r\n".join([*heading, *lines, ""]).encode("utf-8-sig")
-    return bundled([("contents.txt", contents), *files])
+    archive = bundled([("contents.txt", contents), *files])
+    if out is not None:
+        write_file(lab.check_output_path(out), archive)
+    return archive
 
 
 def _members(registry: Registry, held: Held) -> list[Held]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from archive_format.bundles import bundled, file_stem, file_stems, suffix_of
 from archive_format.certificates import load_results
-from archive_format.files import Location
+from archive_format.files import Location, write_file
 from archive_format.records import CertificateRecord
 from archive_format.records.certificate import ResultRecord
 from chain.comparison.inputs.sources import Source
@@ -20,12 +20,12 @@ from chain.context import Context
 from chain.issuing.issuer import prepare_job
 from chain.issuing.signing import IssueOptions, own_certificate
 from chain.jobs import Job, load_job
-from chain.jobs.kept import job_of as job_of
+from chain.jobs.kept import job_of
 from chain.quality.records import JobFiles, TechnicalRecord, record_of
 from chain.registry import Held, RegistryError
 from chain.registry.authority import display_name
 from dcc.errors import DccError, remedy
-from dcc.workspace import Notice, Workspace
+from dcc.workspace import Notice, Workspace, new_workspace
 
 _OF_THE_CALCULATION = ("unit", "method", "data")
 
@@ -80,8 +80,17 @@ def _record(lab: Context, held: Held) -> TechnicalRecord:
     return record
 
 
-def record_archive(lab: Context, held: Held) -> bytes:
-    """A ZIP file of the record, the certificate, and the certificates above it."""
+def technical_record(lab: Context, id: str, out: Location | None = None) -> bytes:
+    """Return a ZIP file of the job, raw files, people and software behind a certificate.
+
+    Args:
+        id: Of a certificate that was issued here.
+        out: A file to write it to.
+
+    Raises:
+        DccError: The certificate has no record.
+    """
+    held = own_held(lab, id)
     record, registry = _record(lab, held), lab.registry
     files = dict(record.job.files) if record.job else {}
     # A job may have named its table by any path, and a ZIP file must unpack into its own folder.
@@ -102,11 +111,26 @@ def record_archive(lab: Context, held: Held) -> bytes:
     for each, stem in zip([held, *above], [file_stem(held.id), *stems], strict=True):
         data = registry.files[each.file]
         members.append((f"certificates/{stem}{suffix_of(data)}", data))
-    return bundled(members)
+    archive = bundled(members)
+    if out is not None:
+        write_file(lab.check_output_path(out), archive)
+    return archive
 
 
-def reproduce(lab: Context, held: Held, job: Job | Location | None = None) -> Reproduction:
-    """The job meets the registry as it was then, so later replacements and recalls do not count."""
+@new_workspace()
+def reproduce(lab: Context, id: str, job: Job | Location | None = None) -> Reproduction:
+    """Recompute a certificate from its technical record, and return what differs.
+
+    The job meets the registry as it was then, so later replacements and recalls do not count.
+
+    Args:
+        id: Of a certificate that was issued here.
+        job: Its job, for a certificate that has no record.
+
+    Raises:
+        DccError: There is no job to recompute it from.
+    """
+    held = own_held(lab, id)
     if job is None or not held.own:
         record = _record(lab, held)
     else:

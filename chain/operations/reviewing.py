@@ -16,14 +16,15 @@ from archive_format.records import CertificateRecord
 from chain.comparison.issuing import planned_details, sign_outcome
 from chain.comparison.plan import is_plan, load_plan
 from chain.comparison.report import Report, Request, compare_files
-from chain.context import Context
+from chain.context import Context, Progress, unwatched
 from chain.issuing import signing
 from chain.issuing.issuer import check_first_time, issue_job, prepare_job
-from chain.issuing.output import as_pdf
+from chain.issuing.output import FileFormat, as_pdf
 from chain.issuing.preparing import Prepared
 from chain.issuing.signing import Issued, IssueOptions
 from chain.jobs import Job, JobError, load_job
-from chain.operations.reproducing import differences, job_of
+from chain.jobs.kept import job_of
+from chain.operations.reproducing import differences
 from chain.quality.people import NotAllowed, Person, Role
 from chain.quality.records import JobFiles
 from chain.quality.reviews import Review, drafts_of, find_review, next_number
@@ -31,6 +32,7 @@ from chain.registry import Registry
 from chain.registry.log import sha256
 from dcc.errors import DccError, remedy
 from dcc.wording import listed
+from dcc.workspace import new_workspace
 
 _SET_AT_APPROVAL = ("id", "issued", "state", "signatory")
 
@@ -48,7 +50,27 @@ def _acting(lab: Context, to: str, *roles: Role) -> Person:
     return person
 
 
-def submit(lab: Context, job: Job | Request | Location, force: bool, **splitting: Any) -> Review:
+@new_workspace()
+def submit(
+    lab: Context,
+    job: Job | Request | Location,
+    *,
+    each: bool = False,
+    by: str | None = None,
+    force: bool = False,
+) -> Review:
+    """Evaluate a job, and hold its draft until another person approves or rejects it.
+
+    Args:
+        job: A job or a comparison's plan, or its file.
+        each: One certificate for each row of its table.
+        by: With `each`, one for each instrument that this column names.
+        force: Allow a withdrawn or replaced certificate to be cited.
+
+    Raises:
+        DccError: Nobody is signed in, or the job could not be issued.
+    """
+    splitting: dict[str, Any] = {"each": each} | ({} if by is None else {"by": by})
     person, registry = _acting(lab, "submit a job"), lab.registry
     options = IssueOptions(draft=True, force=force, calibrated_by=person.name)
     if not isinstance(job, Job | Request):
@@ -167,7 +189,38 @@ def _changed(review: Review, what: str) -> ReviewError:
     )
 
 
-def approve(lab: Context, number: int, out: Location | None, options: IssueOptions) -> list[Issued]:
+@new_workspace()
+def approve(
+    lab: Context,
+    review: int,
+    out: Location | None = None,
+    *,
+    format: FileFormat | None = None,
+    language: str | None = None,
+    budget: bool = False,
+    progress: Progress = unwatched,
+) -> list[Issued]:
+    """Sign and issue what was submitted, and return the certificates.
+
+    Args:
+        review: Its number.
+        out: The file to write, if any; for a batch, the folder.
+        format: "xml", "json" or "pdf", where no file's name says it.
+        language: Of a PDF's pages.
+        budget: Print the budget on a PDF's pages.
+        progress: Is told of each stage as it begins.
+
+    Raises:
+        DccError: The person is no signatory or submitted it, it is already decided, or its job,
+            a cited certificate's state or the scope has changed.
+    """
+    options = IssueOptions(format, language=language, budget=budget, progress=progress)
+    return _approve(lab, review, out, options)
+
+
+def _approve(
+    lab: Context, number: int, out: Location | None, options: IssueOptions
+) -> list[Issued]:
     person, registry = _acting(lab, "approve a review", "signatory"), lab.registry
     review = find_review(registry, number)
     if person.name == review.submitted_by:
@@ -230,16 +283,20 @@ def _reviewed(record: CertificateRecord) -> dict[str, object]:
     return {name: part for name, part in parts.items() if name not in skipped}
 
 
-def reject(lab: Context, number: int, reason: str) -> Review:
-    """Whoever submitted a job may also take it back."""
+def reject(lab: Context, review: int, reason: str) -> Review:
+    """Reject the `review` of this number for a `reason`, or take back one's own.
+
+    Raises:
+        DccError: The person may not, or it is already decided.
+    """
     person = _acting(lab, "reject a review")
     if not reason.strip():
         raise ReviewError("A rejection needs a reason.")
     with lab.registry.writing():
-        if _waiting(lab, number).submitted_by != person.name:
+        if _waiting(lab, review).submitted_by != person.name:
             _acting(lab, "reject another's job", "signatory")
-        lab.registry.enter("decide", name=str(number), state="rejected", reason=reason.strip())
-        return find_review(lab.registry, number)
+        lab.registry.enter("decide", name=str(review), state="rejected", reason=reason.strip())
+        return find_review(lab.registry, review)
 
 
 def draft_pdf(lab: Context, review: Review, at: int = 0, language: str | None = None) -> bytes:

@@ -1,15 +1,28 @@
-"""How each standard stands on a day, and the drift that the register may state for it."""
+"""Keeping the register of standards, and how each of them stands on a day."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from typing import Any, Literal
 
+from chain.context import Context
+from chain.quality.people import AUTHORISED
 from chain.registry import Registry
 from chain.registry.state import reason_unusable
 from chain.standards.history import Calibration, history_of
-from chain.standards.register import Standard, StandardError, all_standards
+from chain.standards.register import (
+    Standard,
+    StandardError,
+    all_standards,
+    find_standard,
+    named,
+    standard_in,
+    tidied,
+)
+from dcc.errors import remedy
 from dcc.wording import listed
+
+_LONGEST_NAME, _LONGEST_INTERVAL = 100, 1200
 
 
 @dataclass(frozen=True)
@@ -59,8 +72,14 @@ def standing_of(registry: Registry, standard: Standard, day: date) -> Standing:
     return Standing(standard, day, last)
 
 
-def standings(registry: Registry, day: date, within: int | None) -> list[Standing]:
-    """The most urgent first. Whatever cannot be used counts as due."""
+def standards(lab: Context, due: int | None = None, day: date | None = None) -> list[Standing]:
+    """Return how each standard stands, the most urgent first.
+
+    Args:
+        due: Only those that are due within so many days, or cannot be used.
+        day: As on this day, and not today.
+    """
+    registry, day = lab.registry, day or date.today()
     with registry.reading():
         found = [standing_of(registry, standard, day) for standard in all_standards(registry)]
 
@@ -69,12 +88,10 @@ def standings(registry: Registry, day: date, within: int | None) -> list[Standin
             return -float("inf")
         return float("inf") if each.days_left is None else each.days_left
 
-    return [
-        each for each in sorted(found, key=urgency) if within is None or urgency(each) <= within
-    ]
+    return [each for each in sorted(found, key=urgency) if due is None or urgency(each) <= due]
 
 
-def checked_details(details: Mapping[str, Any]) -> dict[str, Any]:
+def _checked(details: Mapping[str, Any]) -> dict[str, Any]:
     known = ("serial", "interval", "manufacturers", "model", "drift", "retired")
     if unknown := details.keys() - set(known):
         raise StandardError(f"A standard has no {min(unknown)}; it has {listed(known)}.")
@@ -101,3 +118,87 @@ def _checked_drift(drift: Mapping[str, object] | None) -> dict[str, str] | None:
     except ValidationError as error:
         raise StandardError(f"The drift cannot be used: {first_fault(error)}.") from None
     return texts
+
+
+def add_standard(lab: Context, name: str, serial: str, **details: Any) -> Standard:
+    """Register a standard, and return it. Held certificates of its serial are its history.
+
+    Args:
+        name: By which jobs are to cite it.
+        serial: Its serial number.
+        **details: interval, in months; manufacturers, a list of its maker's names; model; and
+            drift, a table as in a job, for as long as its history is too short to give one.
+
+    Raises:
+        DccError: The name is taken, or a detail is wrong.
+    """
+    registry, standard = lab.registry, Standard(name, serial, **_checked(details))
+    with registry.writing():
+        if taken := named(registry, standard.name):
+            raise StandardError(
+                f"{taken.name} is already in the register, with the serial number {taken.serial}; "
+                f"{remedy('change that standard')}, or choose another name."
+            )
+        return _enter(registry, standard)
+
+
+def change_standard(
+    lab: Context,
+    name: str,
+    *,
+    leave_out: Sequence[str] = (),
+    take_back: Sequence[str] = (),
+    **details: Any,
+) -> Standard:
+    """Change a standard's entry, and return it. The log keeps the earlier one.
+
+    Args:
+        name: The standard's name.
+        leave_out: The ids of certificates of its serial number that are not to count.
+        take_back: The ids of those that are to count again.
+        **details: As for `add_standard`, and also serial and retired.
+
+    Raises:
+        DccError: There is no such standard or certificate, or a detail is wrong.
+    """
+    lab.people.acting("change a standard's entry", AUTHORISED)
+    registry, changes = lab.registry, _checked(details)
+    with registry.writing():
+        before = find_standard(registry, name)
+        after = replace(before, **changes)
+        out = {*before.left_out, *_digests(registry, after, leave_out)}
+        out -= set(_digests(registry, after, take_back))
+        after = replace(after, left_out=tuple(sorted(out)))
+        return before if after == before else _enter(registry, after)
+
+
+def _digests(registry: Registry, standard: Standard, ids: Iterable[str]) -> Iterable[str]:
+    certificates = registry.certificates
+    own = {held.digest for held in certificates.with_serial(standard.serial)}
+    for id in ids:
+        found = {held.digest: held.issuer for held in certificates.called(id) if held.digest in own}
+        if not found:
+            raise StandardError(f"No certificate {id} is of the serial number {standard.serial}.")
+        if len(set(found.values())) > 1:
+            choices = " or ".join(f"{digest[:12]} of {issuer}" for digest, issuer in found.items())
+            raise StandardError(f"Several issuers use the id {id}; give the digest, {choices}.")
+        yield from found
+
+
+def _enter(registry: Registry, standard: Standard) -> Standard:
+    standard = replace(
+        standard,
+        name=tidied(standard.name),
+        serial=tidied(standard.serial),
+        manufacturers=tuple(filter(None, map(tidied, standard.manufacturers))),
+        model=tidied(standard.model or "") or None,
+    )
+    for what, text in (("name", standard.name), ("serial number", standard.serial)):
+        if not (text.isprintable() and 0 < len(text) <= _LONGEST_NAME):
+            raise StandardError(
+                f"A standard's {what} needs from 1 to {_LONGEST_NAME} printable characters."
+            )
+    months = standard.interval
+    if months is not None and not (type(months) is int and 0 < months <= _LONGEST_INTERVAL):
+        raise StandardError(f"An interval is a whole number of months, 1 to {_LONGEST_INTERVAL}.")
+    return standard_in(registry.enter("standard", **asdict(standard)))

@@ -78,7 +78,7 @@ def _capabilities(table: Table) -> list[str]:
     return cells
 
 
-def set_scope(registry: Registry, data: bytes, source: str) -> list[Capability]:
+def enter_scope(registry: Registry, data: bytes, source: str) -> list[Capability]:
     """Earlier scopes stay in the log, with their files."""
     rows = read_scope(data, source)
     with registry.writing():

@@ -41,7 +41,7 @@ class Checked:
         return not (self.damage or self.key_fault) and (self.rebuilt or not self.stale)
 
 
-def check(
+def check_registry(
     registry: Registry,
     rebuild: bool = False,
     head: str | None = None,

@@ -91,10 +91,8 @@ class ExcerptReader:
             added = [each.uid for each in getattr(manifest, name)]
             self._defined[name].update(zip(added, getattr(new, name), strict=True))
             self._linked[name].update(zip(added, getattr(live, name), strict=True))
-        defined, linked = (
-            [list(map(known[name].__getitem__, uids[name])) for name in _LISTS]
-            for known in (self._defined, self._linked)
-        )
+        defined = [list(map(self._defined[name].__getitem__, uids[name])) for name in _LISTS]
+        linked = [list(map(self._linked[name].__getitem__, uids[name])) for name in _LISTS]
         correlated = {(uids["influences"][a], uids["influences"][b]) for a, b, _ in pairs}
         if correlated - self._correlated:
             link(Definitions(defined[0], correlations=pairs), source)

@@ -8,8 +8,9 @@ import numpy as np
 
 from archive_format.records import ResultRecord
 from chain.comparison.methods import scatter_method, weights_follow_u
+from chain.context import Context
 from chain.registry import Held, Registry
-from chain.traceability.causes import Cause
+from chain.traceability.causes import Cause, Question, cause_of
 from chain.traceability.excerpts import Excerpt, ExcerptReader
 from chain.traceability.replacement import Exchange, change_in, is_in_a_line
 from chain.traceability.restating import changed, verdicts_of
@@ -19,6 +20,7 @@ from dcc.certificate.statement import stated_U
 from dcc.errors import IdentityConflict, remedy, warn
 from dcc.uncertain.kinds import Floats, Number, estimate, is_uncertain
 from dcc.wording import listed
+from dcc.workspace import new_workspace
 
 # A U may be rounded down by up to 5 % (EA-4/02, 6.3), so a smaller rise is within its rounding.
 _RISEN = 1.05
@@ -101,7 +103,38 @@ class Impact:
     """With a change, worst first: the recall list."""
 
 
-def impact(registry: Registry, cause: Cause) -> Impact:
+@new_workspace()
+def impact(
+    lab: Context,
+    id: str | None = None,
+    issuer: str | None = None,
+    *,
+    result: str | None = None,
+    point: str | int | None = None,
+    influence: str | None = None,
+    shift: float | str | None = None,
+    replacement: str | None = None,
+) -> Impact:
+    """Return what depends on a certificate, on one of its results, or on an influence.
+
+    Args:
+        id: The certificate's id.
+        issuer: Its issuer's name, where two issuers use one id.
+        result: Only what depends on the result with this key.
+        point: Only what depends on this row or index of it.
+        influence: A label or a uid, in place of a certificate.
+        shift: A change in it, such as "4 mΩ", for each dependant's first-order shift.
+        replacement: The id of a certificate whose values give that change.
+
+    Raises:
+        DccError: The cause is not known, or the shift does not fit it.
+    """
+    at = None if point is None else str(point)
+    asked = Question(id, issuer, result, at, influence, shift, replacement)
+    return impact_of(lab.registry, cause_of(lab.registry, asked))
+
+
+def impact_of(registry: Registry, cause: Cause) -> Impact:
     found: dict[int, Dependant] = {}
     unknown: list[Held] = []
     predicted: list[str] = []

@@ -12,17 +12,18 @@ import numpy as np
 
 from archive_format.certificates import load_results
 from archive_format.manifest import definitions_of
+from chain.context import Context
 from chain.jobs.citing.marks import DRIFT, PREDICTED, Mark, marks_in
 from chain.registry import Held, Registry
 from chain.registry.state import latest, reason_unusable
 from chain.standards.drift import years
 from chain.standards.history import Calibration, History, history_of, uncalibrated
-from chain.standards.register import Standard, StandardError
+from chain.standards.register import Standard, StandardError, find_standard
 from chain.traceability.causes import Cause, Question
 from chain.traceability.causes.held import of_held
 from chain.traceability.causes.question import amount_in
 from chain.traceability.excerpts import Excerpt
-from chain.traceability.impact import Dependant, Impact, impact
+from chain.traceability.impact import Dependant, Impact, impact_of
 from chain.traceability.replacement import (
     Change,
     Exchange,
@@ -35,7 +36,7 @@ from dcc.errors import remedy, warn
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.metadata import Origin
 from dcc.wording import listed
-from dcc.workspace import quiet
+from dcc.workspace import new_workspace, quiet
 
 
 @dataclass(frozen=True)
@@ -101,17 +102,32 @@ def _exact(change: Change) -> Change:
     return change._replace(number=UncertainArray(change.number.x))
 
 
+@new_workspace()
 def recall(
-    registry: Registry,
-    standard: Standard,
-    new: Held | None = None,
+    lab: Context,
+    name: str,
+    *,
+    certificate: str | None = None,
     shift: float | str | None = None,
-    key: str | None = None,
+    result: str | None = None,
 ) -> Recall:
+    """Return what was certified with a standard that has come back changed.
+
+    Args:
+        name: The standard's name.
+        certificate: The id of the calibration that shows the change. By default the last.
+        shift: In its place, a change that was found since the last one, such as "4 mΩ".
+        result: The key of the result that the shift is of.
+
+    Raises:
+        DccError: There is no such standard, or nothing to compare with.
+    """
+    new = lab.certificate(certificate) if certificate else None
+    registry, standard = lab.registry, find_standard(lab.registry, name)
     history = history_of(registry, standard)
     if not history.calibrations:
         raise uncalibrated(standard, history)
-    if shift is None and key is not None:
+    if shift is None and result is not None:
         raise StandardError("A result goes with a shift; a new calibration changes all results.")
     if shift is not None and new is not None:
         raise StandardError("Give a shift or the new calibration, not both.")
@@ -127,10 +143,10 @@ def recall(
         below = registry.certificates.descendants(old.digest, old.issuer, old.id)
         users = [h for h in below if h != old and old.digest not in only_for_drift(h)]
         users = [held for held in users if not (after and held in after.certificates)]
-        cause = _of_shift(registry, old, users, shift, key) if after is None else None
+        cause = _of_shift(registry, old, users, shift, result) if after is None else None
         cause = cause or _of_calibration(old, users, before, after)
         change = change or cause.change
-        for each in impact(registry, cause).dependants:
+        for each in impact_of(registry, cause).dependants:
             held = each.certificate
             is_told = held.number not in found and _is_told(old, held)
             found[held.number] = each if is_told else Dependant(held, [])

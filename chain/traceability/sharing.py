@@ -7,6 +7,7 @@ from uuid import UUID
 import numpy as np
 
 import dcc
+from chain.context import Context
 from chain.registry import Held, Registry
 from chain.registry.loading import check_usable, load
 from dcc.certificate import Citation, Result
@@ -18,6 +19,7 @@ from dcc.uncertain.kinds import Integers, estimate, is_uncertain
 from dcc.uncertain.metadata import Origin
 from dcc.uncertain.real import UncertainReal
 from dcc.uncertain.uid import format_uid
+from dcc.workspace import new_workspace
 
 MOST_POINTS = 12
 """Of a longer list, this many points are taken, evenly spread."""
@@ -48,7 +50,24 @@ class Sharing:
     is_sampled: bool
 
 
-def shared(registry: Registry, first: Held, second: Held) -> Sharing:
+@new_workspace()
+def shared(
+    lab: Context, first: str, second: str, *, issuers: tuple[str | None, str | None] = (None, None)
+) -> Sharing:
+    """Return what two certificates have in common, and the correlation of their results.
+
+    Args:
+        first: The id of one.
+        second: The id of the other.
+        issuers: Their issuers' names, where two issuers use one id.
+
+    Raises:
+        DccError: One of them is not held, or is in quarantine.
+    """
+    return _sharing(lab.registry, *map(lab.certificate, (first, second), issuers))
+
+
+def _sharing(registry: Registry, first: Held, second: Held) -> Sharing:
     for held in (first, second):
         check_usable(registry, held, force=True)
     results = [

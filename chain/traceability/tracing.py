@@ -10,6 +10,7 @@ import numpy as np
 
 from archive_format.certificates import load_results
 from archive_format.manifest import definitions_of
+from chain.context import Context
 from chain.registry import Held, Registry
 from chain.registry.loading import chosen, point_of
 from chain.registry.state import line_of, state_clause
@@ -19,6 +20,7 @@ from dcc.certificate.expansion import expand
 from dcc.uncertain.derived import is_lasting
 from dcc.uncertain.kinds import estimate, is_uncertain
 from dcc.uncertain.metadata import Origin
+from dcc.workspace import new_workspace
 
 GapKind = Literal[
     "not held", "unverified", "replaced", "withdrawn", "quarantined", "out of date", "too late"
@@ -89,18 +91,32 @@ class Trace:
         return [self.links[digest] for digest in link.citation.cites if digest in self.links]
 
 
+@new_workspace()
 def trace(
-    registry: Registry, held: Held, key: str | None = None, point: str | None = None
+    lab: Context,
+    id: str,
+    issuer: str | None = None,
+    *,
+    result: str | None = None,
+    point: str | int | None = None,
 ) -> Trace:
-    """The shares are those of one result, by default the first that has an uncertainty.
+    """Return the certificates above one, their shares of a result's variance, and any gaps.
 
-    Of a list they are for one point, by default the least certain.
+    Args:
+        id: The certificate's id.
+        issuer: Its issuer's name, where two issuers use one id.
+        result: The result's key. By default the first that has an uncertainty.
+        point: A row or an index of a list. By default the least certain.
+
+    Raises:
+        DccError: The certificate is not held.
     """
+    registry, held = lab.registry, lab.certificate(id, issuer)
     record = held.record
     cited = {c.digest: c for c in record.lineage}
     cited[held.digest] = held.citation()
     levels = _levels(held.digest, cited)
-    key, point, by_origin = _shares(held, key, point)
+    key, point, by_origin = _shares(held, result, None if point is None else str(point))
     found = {digest: registry.certificates.with_digest(digest) for digest in levels}
     own = dict.fromkeys(levels, 0.0)
     for digest in levels:

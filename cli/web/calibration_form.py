@@ -4,7 +4,6 @@ from dataclasses import replace
 from datetime import date
 
 from chain.operations.calibrating import citable
-from chain.operations.standards import standings
 from chain.procedures.entries import VARYING, Entries
 from chain.procedures.form import Question
 from chain.procedures.typed import EntryError, Place
@@ -106,7 +105,7 @@ def offered(entries: Entries, question: Question) -> dict[str, dict[str, str]]:
     standards = {
         each.standard.name: f"{each.standard.name} · {each.standard.serial} · "
         + (f"due {each.due}" if each.due and each.state == "in force" else each.state)
-        for each in sorted(standings(registry, day, None), key=lambda each: each.standard.name)
+        for each in sorted(lab().standards(day=day), key=lambda each: each.standard.name)
         if each.state != "retired"
     }
     certificates = {}

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from flask import Response
 
 from archive_format.bundles import bundled, file_stems
-from chain.operations.exporting import export
 from chain.registry import Held
 from cli.web.forms import Form
 from cli.web.pages import download
@@ -35,7 +34,9 @@ def signed_files(certificates: Sequence[Held]) -> Response:
     files: list[tuple[str, bytes]] = []
     for held, stem in zip(certificates, file_stems(h.id for h in certificates), strict=True):
         progress(f"Making certificate {len(files) + 1} of {len(certificates)}")
-        data = export(lab(), held, None, "pdf" if is_pdf else "xml", None, form.ticked("budget"))
+        data = lab().export(
+            held.digest, format="pdf" if is_pdf else "xml", budget=form.ticked("budget")
+        )
         files.append((f"{stem}.{'pdf' if is_pdf else 'xml'}", data))
     if len(files) == 1:
         return download(files[0][1], files[0][0])

@@ -1,5 +1,6 @@
 """Building elements in the DCC's two namespaces, with its fixed wording in English and German."""
 
+from copy import copy
 from functools import cache
 from typing import TypeAlias
 
@@ -79,7 +80,7 @@ def _empty(tag: str) -> Element:
 def _element(
     tag: str, children: tuple[Child | str, ...], attributes: dict[str, str | None]
 ) -> Element:
-    element = _empty(tag).__copy__()
+    element = copy(_empty(tag))
     for name, value in attributes.items():
         if value:
             element.set(name, value)

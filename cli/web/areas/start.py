@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from datetime import date
 from pathlib import Path
 
 from flask import Blueprint, Response, abort
@@ -10,7 +9,6 @@ from flask import Blueprint, Response, abort
 import cli
 from chain import Lab
 from chain.operations.configuring import has_issued
-from chain.operations.standards import standings
 from chain.quality.people import NotAllowed
 from chain.standards.register import all_standards
 from chain.traceability.recalls import open_recalls
@@ -38,7 +36,7 @@ def _home() -> Response:
     return page(
         "start/home.html",
         reviews=lab().reviews(waiting=True),
-        due=standings(registry, date.today(), DUE_WITHIN_DAYS),
+        due=lab().standards(DUE_WITHIN_DAYS),
         recalls=open_recalls(registry),
         latest=registry.search(size=_LATEST).certificates,
         is_new=not has_issued(lab()),

@@ -4,8 +4,8 @@ import secrets
 
 from flask import Response, request
 
-from chain.importing.doubts import doubtful, unknown_signer
 from chain.importing.reading import ImportRefused
+from chain.operations.importing import doubtful, unknown_signer
 from chain.views.blocks import Text
 from chain.views.registry import common_name, imported_view
 from cli.web.forms import Form

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from flask import Response
 
 from chain.quality.people import MANAGERS
-from chain.quality.scope import COLUMNS, read_scope, scope_in_force, set_scope
+from chain.quality.scope import COLUMNS, enter_scope, read_scope, scope_in_force
 from chain.registry.log import sha256
 from chain.views.blocks import counted
 from cli.web.forms import Form
@@ -51,7 +51,7 @@ def scope() -> Response:
 
 
 def _set(data: bytes, source: str) -> Response:
-    say(f"The scope now has {counted(len(set_scope(lab().registry, data, source)), 'row')}.")
+    say(f"The scope now has {counted(len(enter_scope(lab().registry, data, source)), 'row')}.")
     return go("settings.scope")
 
 

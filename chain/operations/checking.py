@@ -1,19 +1,44 @@
-"""Whether a laboratory's key belongs to its certificate."""
+"""Whether a laboratory is whole: its registry, and that its key belongs to its certificate."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from archive_format.files import FileError
 from archive_format.signatures import Signer, SignerError
 from archive_format.signatures.signer import KeyMismatch
 from archive_format.signatures.x509_files import read_certificates
-from chain.context import Context, mismatch
+from chain.context import Context, Progress, mismatch, unwatched
+from chain.registry.checking import Checked, check_registry
 from chain.registry.key_files import CERTIFICATE, KEY, RETIRED, Pair
 from dcc.errors import FormatError
+from dcc.workspace import new_workspace
 
 
 class KeyCheck(NamedTuple):
     state: Literal["matches", "not checked", "absent", "faulty"]
     fault: str | None = None
+
+
+@new_workspace()
+def check(
+    lab: Context,
+    *,
+    rebuild: bool = False,
+    head: str | None = None,
+    progress: Progress = unwatched,
+) -> Checked:
+    """Verify the registry's stored bytes, its log, the derived tables and the key.
+
+    Args:
+        rebuild: Make the derived tables again.
+        head: A hash that the log must contain, noted at an earlier check.
+        progress: Is told of each stage as it begins.
+
+    Returns:
+        What was checked, and each fault that was found.
+    """
+    key, fault = check_key(lab)
+    return replace(check_registry(lab.registry, rebuild, head, progress), key=key, key_fault=fault)
 
 
 def check_key(lab: Context) -> KeyCheck:
