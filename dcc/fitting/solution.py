@@ -1,16 +1,16 @@
 """Linear least squares on plain numbers, and parameters that become one ensemble."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, starmap
 
 import numpy as np
 
 from dcc.fitting import FitError
 from dcc.uncertain.accessors import result
-from dcc.uncertain.correlation import found_ensemble, join_ensemble
-from dcc.uncertain.inputs import correlate_all, influence_of, intermediate, ureal
+from dcc.uncertain.correlation import found_ensemble, join_ensemble, set_coefficient
+from dcc.uncertain.inputs import influence_of, intermediate, ureal
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.metadata import TYPE_A
 from dcc.uncertain.real import UncertainReal, propagated
@@ -107,34 +107,40 @@ def ensemble(
     coefficients would round to ±1; they are then results of uncorrelated inputs instead.
     """
     rows = root if isinstance(root, list) else root.tolist()
-    u = [math.hypot(*row) for row in rows]
-    r = [[1.0] * len(u) for _ in u]
-    for i, j in combinations(range(len(u)), 2):
-        cosine = (
-            sum([a / u[i] * (b / u[j]) for a, b in zip(rows[i], rows[j], strict=True)])
-            if u[i] and u[j]
-            else 0.0
-        )
-        r[i][j] = r[j][i] = max(-1.0, min(cosine, 1.0))
-    can_correlate = not all(u) or _is_well_conditioned(r)
-    if can_correlate:
-        definitions = list(zip(map(float, values), u, labels, strict=True))
-    else:
-        definitions = [(0.0, 1.0, label and f"{label} (orthogonal)") for label in labels]
+    u = list(starmap(math.hypot, rows))
+    r = {(i, j): _cosine(rows[i], u[i], rows[j], u[j]) for i, j in combinations(range(len(u)), 2)}
+    can_correlate = not all(u) or _is_well_conditioned(r, len(u))
+    definitions: Iterable[tuple[float, float, str | None]] = (
+        zip(map(float, values), u, labels, strict=True)
+        if can_correlate
+        else [(0.0, 1.0, label and f"{label} (orthogonal)") for label in labels]
+    )
     inputs = [ureal(x, size, dof, label, metadata=TYPE_A) for x, size, label in definitions]
-    found_ensemble([influence_of(number) for number in inputs])
-    if can_correlate:
-        correlate_all(inputs, r)
-        return inputs
-    return [
-        intermediate(propagated(x, inputs, row), label)
-        for x, row, label in zip(values, root, labels, strict=True)
-    ]
+    found_ensemble(influences := list(map(influence_of, inputs)))
+    if not can_correlate:
+        return [
+            intermediate(propagated(x, inputs, row), label)
+            for x, row, label in zip(values, root, labels, strict=True)
+        ]
+    for (i, j), coefficient in r.items():
+        if coefficient:
+            set_coefficient(influences[j], influences[i], coefficient)
+    return inputs
 
 
-def _is_well_conditioned(r: list[list[float]]) -> bool:
-    if len(r) == 2:
-        least, most = 1 - abs(r[0][1]), 1 + abs(r[0][1])
+def _cosine(a: list[float], size_a: float, b: list[float], size_b: float) -> float:
+    if not (size_a and size_b):
+        return 0.0
+    cosine = sum([p / size_a * (q / size_b) for p, q in zip(a, b, strict=True)])
+    return max(-1.0, min(cosine, 1.0))
+
+
+def _is_well_conditioned(r: dict[tuple[int, int], float], count: int) -> bool:
+    if count == 2:
+        least, most = 1 - abs(r[0, 1]), 1 + abs(r[0, 1])
     else:
-        least, most = np.linalg.eigvalsh(r)[[0, -1]]
+        matrix = np.eye(count)
+        for (i, j), coefficient in r.items():
+            matrix[j, i] = coefficient
+        least, most = np.linalg.eigvalsh(matrix)[[0, -1]]
     return most < _MAX_CORRELATION_CONDITION * least
