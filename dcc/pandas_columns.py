@@ -203,6 +203,9 @@ class UncertainColumn(extensions.ExtensionArray):  # type: ignore[misc]
         codes, distinct = self.factorize(use_na_sentinel=dropna)
         return pd.Series(np.bincount(codes[codes >= 0]), pd.Index(distinct), name="count")
 
+    def _values_for_json(self) -> Any:
+        return pandas_methods.as_text(self)
+
     def round(self, decimals: int = 0, *_: Any, **__: Any) -> Self:
         """The estimates are rounded, and the uncertainties stay."""
         found: Self = _where_present(lambda a: a - a.x + a.x.round(decimals), self)

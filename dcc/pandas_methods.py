@@ -62,7 +62,7 @@ def _converting(own: _Method, data: Any, /, *more: Any, **named: Any) -> Any:
     return own(_by_column(_converted, data), *more, **named)
 
 
-def _as_text(column: Any) -> Any:
+def as_text(column: Any) -> Any:
     """The entries, with every digit of the estimate and the uncertainty of each uncertain one."""
 
     def text(cell: Any) -> Any:
@@ -86,10 +86,10 @@ def _written(own: _Method, data: Any, /, *more: Any, **named: Any) -> Any:
     def in_full(column: Any) -> Any:
         if not is_ours(column):
             return column
-        return pd.Series(_as_text(column), column.index, object, column.name)
+        return pd.Series(as_text(column), column.index, object, column.name)
 
     if data.index.nlevels == 1 and is_ours(data.index):
-        data = data.set_axis(pd.Index(_as_text(data.index), name=data.index.name))
+        data = data.set_axis(pd.Index(as_text(data.index), name=data.index.name))
     return own(_by_column(in_full, data), *more, **named)
 
 
