@@ -65,8 +65,8 @@ def warn_if_bounded(evaluation: Evaluation, result: Result) -> None:
         point = replace(result, number=y)
         own = expand(point)
         coverage = float(probability(point, own)[0])
-        if y is not None and (k := distribution.factor_of(mixture, coverage)) < _MISLEADING * own.k:
-            label = distribution.sizes_of(y)[0].label
+        if y is not None and mixture.roughly_within(_MISLEADING * float(own.k[0])) > coverage:
+            label, k = distribution.sizes_of(y)[0].label, distribution.factor_of(mixture, coverage)
             warn(
                 f'{evaluation.job.path}, [results] {result.key}: "{label}" dominates, so the '
                 f"result is far from normal, and k = {k:.2f} covers the "

@@ -6,13 +6,14 @@ t-distribution with their own effective degrees of freedom.
 
 import math
 from bisect import bisect
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from dcc import student
 from dcc.certificate.expansion import expand, factor, implied_probability, points, probability
 from dcc.certificate.floor import ReuseIdentities, with_floor
 from dcc.certificate.pooling import stated_dof
@@ -30,6 +31,7 @@ PROBABILITY_SLACK = 0.01
 _MOST_CONVOLVED = 12
 _MOST_SCREENED = 16
 _HALF_GRID = 1024
+_CELLS = 8
 _FLOOR_ROUNDS = 16
 _LEAST_DOF = 8
 _NO_TERM = 1e-14
@@ -78,6 +80,14 @@ class Mixture(NamedTuple):
         ends = (np.array([[low], [high]]) - grid) / rest
         below = ndtr(ends) if math.isinf(self.dof) else stdtr(self.dof, ends)
         return float(np.clip((below[1] - below[0]) @ weights, 0, 1))
+
+    def roughly_within(self, k: float) -> float:
+        """`between(-k, k)` to a thousandth. Every job asks this, so it does without SciPy."""
+        grid, weights, rest = _convolved(self.bounded)
+        cells, at = np.unique((grid / rest * _CELLS).round() / _CELLS, return_inverse=True)
+        ends = (k / rest - cells).tolist()
+        inside = [math.copysign(student.within(abs(end), self.dof), end) for end in ends]
+        return float(np.bincount(at, weights) @ inside)
 
 
 @lru_cache(maxsize=256)
@@ -173,13 +183,14 @@ def covered(result: Result) -> Floats:
     own, number = expand(result), result.number
     implied = implied_probability(replace(own, dof=stated_dof(number, own.dof)))
 
-    def true(at: int) -> float:
-        mixture, k = mixture_of(number, at), float(own.k[at])
-        return mixture.between(-k, k) if mixture.is_dominated else float(implied[at])
+    def true(at: int, within: Callable[[Mixture, float], float]) -> float:
+        mixture = mixture_of(number, at)
+        return within(mixture, float(own.k[at])) if mixture.is_dominated else float(implied[at])
 
-    if all(abs(true(at) - implied[at]) <= PROBABILITY_SLACK for at in screened(number)):
+    off = (true(at, Mixture.roughly_within) - implied[at] for at in screened(number))
+    if all(abs(each) <= PROBABILITY_SLACK for each in off):
         return implied
-    return np.array([true(at) for at in range(len(implied))])
+    return np.array([true(at, lambda m, k: m.between(-k, k)) for at in range(len(implied))])
 
 
 def chance_between(result: Result, lower: Number, upper: Number) -> Floats:

@@ -2,8 +2,6 @@
 
 import json
 import math
-import subprocess
-import sys
 from decimal import Decimal
 
 import pytest
@@ -108,18 +106,6 @@ def test_a_confidential_certificate_hides_its_labels_and_keeps_its_numbers(tmp_p
     file = lab.issue("A-1", job, format="json", confidential=True)
     assert b"ecret" not in file.read_bytes()
     assert run("show", file, "--json").json["results"][0]["u"] == 0.2
-
-
-def test_a_plain_job_loads_no_heavy_library(tmp_path):
-    (tmp_path / "job.toml").write_text(JOB.replace("dof = 4, ", ""), "utf-8")
-    program = (
-        "import sys; from cli.main import command;"
-        "command.main(['eval', 'job.toml'], standalone_mode=False);"
-        "heavy = {'pint', 'scipy', 'mpmath', 'sqlite_utils', 'cryptography', 'pandas'};"
-        "sys.exit(' '.join(heavy & set(sys.modules)) or 0)"
-    )
-    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
-    assert (done.returncode, done.stderr) == (0, b"")
 
 
 def test_what_paper_certificates_would_give_is_shown_where_it_differs(tmp_path):

@@ -55,13 +55,17 @@ def modules_loaded_by(*arguments, folder):
 
 
 def test_a_command_loads_only_what_it_uses(tmp_path):
-    heavy = {"numpy", "scipy", "pydantic", "lxml", "sqlite_utils"}
-    never = {"matplotlib", "pint", "typst", "jinja2", "pandas", "mpmath"}
+    heavy = {"numpy", "pydantic", "lxml"}
+    never = {"scipy", "matplotlib", "pint", "typst", "jinja2", "pandas", "mpmath", "ssl"}
     assert not modules_loaded_by("--help", folder=tmp_path) & {*heavy, *never}
     run("new", "calibration", tmp_path)
     loaded = modules_loaded_by("eval", "calibration.toml", folder=tmp_path)
     assert "numpy" in loaded
     assert not loaded & {"cryptography", "sqlite_utils", *never}
+    run("init", tmp_path, "--name", "A", "--country", "DE")
+    for words in ("issue calibration.toml -o a.xml", "verify a.xml", "show a.xml"):
+        assert not modules_loaded_by(*words.split(), folder=tmp_path) & never
+    assert run("show", tmp_path / "a.xml", "--json").json["results"][0]["dof"] < 1e6
 
 
 @pytest.mark.parametrize("kind", ["calibration", "batch"])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.special import stdtr, stdtrit
 
+from dcc.certificate.distribution import Bounded, Mixture
 from dcc.coverage import coverage_factor, coverage_probability
 
 RANDOM = np.random.default_rng(5)
@@ -34,3 +35,15 @@ def test_a_point_has_one_factor_alone_and_among_many():
     many = np.linspace(1, 40, 500)
     np.testing.assert_allclose(coverage_factor(many[:7]), coverage_factor(many)[:7], rtol=1e-12)
     assert np.isnan(coverage_factor([4, math.nan])).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_rough_coverage_of_a_mixture_is_within_a_thousandth(seed):
+    random = np.random.default_rng(seed)
+    shares = random.dirichlet([1, 0.3, 0.3 * (seed % 3) + 1e-3])
+    names = random.choice(["trapezoidal", "arcsine"], 2)
+    parts = tuple(
+        Bounded(share**0.5, name, 1.0) for share, name in zip(shares[:2], names, strict=True)
+    )
+    mixture, k = Mixture(parts, [1, 4.5, math.inf][seed // 10]), random.uniform(1, 3)
+    assert mixture.roughly_within(k) == pytest.approx(mixture.between(-k, k), abs=1e-3)
