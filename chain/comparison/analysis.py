@@ -1,39 +1,22 @@
 """Evaluating a comparison: the reference value and degrees of equivalence as uncertain numbers."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
-from chain.comparison.entry import (
-    ComparisonError,
-    Entry,
-    Options,
-    Results,
-    as_entries,
-    by_point,
-    find_lab,
-    with_exclusions,
-)
+from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.layout import Layout, lay_out
 from chain.comparison.least_squares import correlation_matrix, weighted_sum
 from chain.comparison.methods import BY_NAME, Dispersion
-from chain.comparison.outcome import (
-    Artefact,
-    Comparison,
-    Equivalence,
-    K,
-    Participant,
-    Reference,
-)
-from chain.comparison.preparation import check_bare_numbers, estimated_errors, prepare
+from chain.comparison.outcome import Artefact, Comparison, Equivalence, K, Participant, Reference
+from chain.comparison.preparation import estimated_errors, prepare
 from chain.comparison.remarks import remarks
-from chain.comparison.sample import COVERAGE, Mask, Spread
 from chain.comparison.solution import NO_WEIGHT, Solution, solve
-from dcc.errors import warn
+from chain.comparison.statistics.intervals import COVERAGE
+from chain.comparison.statistics.sample import Mask, Spread
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats
@@ -42,8 +25,6 @@ from dcc.wording import listed
 
 # A part of a scaled uncertainty this small is what rounding leaves of zero.
 _ROUNDING = 1e-9
-
-_Outcome = TypeVar("_Outcome")
 
 
 def _rescaled(number: UncertainReal, u: float) -> UncertainReal:
@@ -290,88 +271,3 @@ def evaluate(entries: Sequence[Entry], options: Options) -> Comparison:
         u_transfer=ready.u_transfer,
         is_wrapped=ready.is_wrapped,
     )
-
-
-def _is_comparable(entries: Sequence[Entry], options: Options) -> bool:
-    labs = {entry.lab for entry in entries if entry.included}
-    if options.assigned is not None:
-        return options.assigned in labs and len({entry.lab for entry in entries}) > 1
-    return len(labs) > 1 or options.assigned_value is not None
-
-
-def at_each_point(
-    results: Results, options: Options, evaluate: Callable[[Sequence[Entry], Options], _Outcome]
-) -> list[_Outcome]:
-    entries = with_exclusions(as_entries(results), options.exclude)
-    if options.assigned is not None:
-        labs = (entry.lab for entry in entries)
-        options = replace(options, assigned=find_lab(options.assigned, labs, "No assigned value"))
-    points = by_point(entries) or {None: []}
-    if len(points) > 1 and options.assigned_value is not None:
-        raise ComparisonError(
-            "One stated value cannot be assigned to several points; give it a row at each point, "
-            "and name that as the assigned value."
-        )
-    alone = [point for point, own in points.items() if not _is_comparable(own, options)]
-    if alone and len(alone) < len(points):
-        names = listed(repr(point or "") for point in alone)
-        lack = " or no assigned value" * (options.assigned is not None)
-        warn(
-            f"No comparison was made at {names}, with fewer than two included laboratories{lack}.",
-            kind="method",
-        )
-        points = {point: own for point, own in points.items() if point not in alone}
-    check_bare_numbers(points.values(), options)
-    comparisons = []
-    for point, own in points.items():
-        try:
-            comparisons.append(evaluate(own, options))
-        except ComparisonError as error:
-            raise error if point is None else ComparisonError(f"At {point}: {error}") from None
-    return comparisons
-
-
-def compare_points(results: Results, method: str = "gls", **choices: Any) -> list[Comparison]:
-    """Compare laboratories' results at each of several measurement points.
-
-    Args:
-        results: Uncertain numbers by laboratory, or a list of `Entry`.
-        method: How to find the reference value; one of `METHODS`.
-        **choices: The other members of `Options`, such as `exclude`.
-
-    Returns:
-        A comparison for each point, in the order in which the points first appear. A point with
-        fewer than two included laboratories is left out, with a warning.
-
-    Raises:
-        ComparisonError: The results cannot be compared, or a choice is not valid.
-    """
-    return at_each_point(results, Options(method, **choices), evaluate)
-
-
-def compare(results: Results, method: str = "gls", **choices: Any) -> Comparison:
-    """Compare laboratories' results at one point, with all their covariance.
-
-    Args:
-        results: Uncertain numbers by laboratory, or a list of `Entry`.
-        method: How to find the reference value; one of `METHODS`.
-        **choices: The other members of `Options`, such as `exclude`.
-
-    Returns:
-        The reference value, the test of consistency and the degrees of equivalence.
-
-    Raises:
-        ComparisonError: The results cannot be compared or are for several points, or a choice
-            is not valid.
-
-    Example:
-        >>> from chain.comparison import compare
-        >>> from dcc import ureal
-        >>> comparison = compare({"A": ureal(10.0, 0.1), "B": ureal(10.2, 0.1)})
-        >>> round(comparison.reference.value, 6), round(comparison["B"].En, 2)
-        (10.1, 0.71)
-    """
-    first, *others = compare_points(results, method, **choices)
-    if others:
-        raise ComparisonError(f"The results are for {len(others) + 1} points; use compare_points.")
-    return first

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chain.comparison.analysis import analyse
-from chain.comparison.entry import ComparisonError, Entry, name_key
+from chain.comparison.entry import ComparisonError, Entry
 from chain.comparison.least_squares import Consistency, fit, weighted_sum
+from chain.comparison.matching import name_key
 from chain.comparison.methods import BY_NAME, METHODS
 from chain.comparison.outcome import Comparison
-from chain.comparison.sample import Sample
-from chain.comparison.solution import Solution, reduce, sample_of, solve
+from chain.comparison.reduction import reduce
+from chain.comparison.solution import Solution, sample_of, solve
+from chain.comparison.statistics.sample import Sample
 from chain.comparison.subsets import MOST_TIES, largest_consistent
 from chain.comparison.suggestion import Suggestion, suggest
 from dcc.uncertain.components import Components, components

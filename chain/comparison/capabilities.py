@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, find_lab
+from chain.comparison.entry import ComparisonError
 from chain.comparison.inputs import columns as names
 from chain.comparison.inputs.columns import Columns
 from chain.comparison.inputs.uncertainties import coverage_factors, in_unit, uncertainty_columns
 from chain.comparison.linking import Link
+from chain.comparison.matching import find_lab
 from chain.comparison.outcome import Comparison, K
 from chain.comparison.published import at_point
 from dcc.units import UnitError

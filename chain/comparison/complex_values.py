@@ -7,8 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from chain.comparison.analysis import at_each_point
-from chain.comparison.entry import ComparisonError, Entry, Options, Results
+from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.layout import entering, scale_of
 from chain.comparison.least_squares import (
     Consistency,
@@ -23,7 +22,6 @@ from chain.comparison.relative import at_fitted_values
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.matrix import covariance_matrix
-from dcc.uncertain.real import UncertainReal
 from dcc.wording import listed
 
 CONVENTION = (
@@ -178,30 +176,3 @@ def evaluate_complex(given: Sequence[Entry], options: Options) -> ComplexCompari
         tuple(participants),
         tuple(ready.notes),
     )
-
-
-def compare_complex(
-    results: Results | dict[str, UncertainComplex], method: str = "gls", **choices: Any
-) -> list[ComplexComparison]:
-    """Compare laboratories' complex results, with the covariance of all their parts.
-
-    Args:
-        results: Uncertain complex numbers by laboratory, or a list of `Entry`.
-        method: Only "gls" takes complex results.
-        **choices: `exclude`, `unit`, `assigned`, `u_transfer` or `leave_one_out`, as in `Options`.
-
-    Returns:
-        A comparison for each measurement point.
-
-    Raises:
-        ComparisonError: The results cannot be compared, or a choice is not valid.
-
-    Example:
-        >>> from chain.comparison import compare_complex
-        >>> from dcc import ucomplex
-        >>> (found,) = compare_complex({"A": ucomplex(1 + 1j, 0.1), "B": ucomplex(1 + 1.2j, 0.1)})
-        >>> round(found.reference.x.imag, 6), round(found.participants[1].En, 2)
-        (1.1, 0.58)
-    """
-    given = cast("dict[str, UncertainReal]", results)
-    return at_each_point(given, Options(method, **choices), evaluate_complex)

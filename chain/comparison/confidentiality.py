@@ -9,9 +9,11 @@ import numpy as np
 
 from chain.comparison.complex_values import ComplexComparison
 from chain.comparison.description import Description
-from chain.comparison.entry import ComparisonError, name_key
+from chain.comparison.entry import ComparisonError
+from chain.comparison.from_files import compare_files
+from chain.comparison.matching import name_key
 from chain.comparison.outcome import Comparison
-from chain.comparison.report import Report, Section, compare_files
+from chain.comparison.report import Report, Section
 from chain.context import Context
 from dcc.errors import warn
 from dcc.wording import listed

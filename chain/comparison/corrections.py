@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from chain.comparison.inputs.sources import Source
 from chain.comparison.inputs.tables import is_reference
+from chain.comparison.outcome import K
 from chain.comparison.report import Report
 from chain.comparison.statement import stated_equivalences
-
-RULES = "2"
-"""Outcomes record this setting since the faults below were corrected."""
+from dcc.errors import warn
 
 
-def corrected_faults(report: Report, outcome: Source) -> Iterator[str]:
+def _corrected_faults(report: Report, outcome: Source) -> Iterator[str]:
     """Those that bear on this comparison, each as what version 0.1.0 did."""
     comparisons = [section.comparison for section in report.sections]
     stated = stated_equivalences(outcome).values()
@@ -26,3 +25,26 @@ def corrected_faults(report: Report, outcome: Source) -> Iterator[str]:
     found = {(p.lab, c.point) for c in comparisons for p in c.participants}
     if any((e.lab, e.point) not in found and not is_reference(e.lab) for e in stated):
         yield "it matched the measurement points too loosely, or to an excluded result's"
+
+
+def explain(report: Report, stated: Source) -> None:
+    """Of an outcome that was issued before the present rules."""
+    faults = list(_corrected_faults(report, stated))
+    if report.disagreements and faults:
+        warn(
+            f"{stated.name} does not repeat because version 0.1.0 issued it with a fault that has "
+            f"been corrected: {'; '.join(faults)}",
+            "the recomputed figures are the right ones, so replace that certificate",
+            kind="method",
+        )
+    if any(
+        s.comparison.reference.k != K
+        for s in report.sections
+        if s.comparison.options.name != "mean"
+    ):
+        warn(
+            f"{stated.name} gives the reference value k = 2, which covers less than it states, a "
+            "fault of version 0.1.0 that has been corrected",
+            "the U shown here covers 95 %",
+            kind="method",
+        )

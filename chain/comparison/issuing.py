@@ -1,6 +1,5 @@
 """The outcome as a signed certificate."""
 
-import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from pathlib import Path
@@ -8,11 +7,11 @@ from typing import Any
 
 from archive_format.files import Location
 from chain.comparison.complex_values import CONVENTION, ComplexComparison
-from chain.comparison.corrections import RULES
-from chain.comparison.entry import ComparisonError, Options
+from chain.comparison.entry import ComparisonError
 from chain.comparison.linking import Link
 from chain.comparison.outcome import Comparison
 from chain.comparison.report import Report, Request
+from chain.comparison.settings import settings_of
 from chain.comparison.statement import complex_results, outcome_results
 from chain.context import Context
 from chain.importing.intake import import_files
@@ -22,39 +21,15 @@ from chain.issuing.preparing import Prepared
 from chain.issuing.signing import Issued, IssueOptions
 from chain.quality.numbering import Numbering
 from chain.quality.records import JobFiles
-from dcc.certificate import Item, Result, Setting
+from dcc.certificate import Item, Result
 from dcc.wording import listed
 from dcc.workspace import Workspace
 
 _INSTEAD = {"item": ("items",), "date": ("begin", "end")}
-LISTS = ("exclude", "results", "points", "via", "steps", "names")
-REQUESTED = ("results", "points", "via", "sheet", "decimal", "link_by")
 
 
 class FiguresDisagree(ComparisonError):
     """An outcome is not issued while a published figure disagrees with its recomputation."""
-
-
-def _settings(report: Report) -> Iterator[Setting]:
-    request = report.request
-    chosen = vars(request.options) | {name: getattr(request, name) for name in REQUESTED}
-    if request.options.properties.option != "u_mean":
-        del chosen["u_mean"]
-    for name in ("bootstrap", "seed", "leave_one_out"):
-        if chosen[name] == getattr(Options, name):
-            del chosen[name]
-    chosen["names"] = [json.dumps(pair, ensure_ascii=False) for pair in request.names.items()]
-    chosen["rules"] = RULES
-    # Repeats, drift, loops and links are weighted by the uncertainties, whatever the method.
-    if request.link or not all(section.comparison.is_plain for section in report.sections):
-        chosen["fitted"] = True
-    for name, choice in chosen.items():
-        for each in choice if name in LISTS else [choice]:
-            if each not in (None, ""):
-                yield Setting(name=name, value=str(each))
-    for part, source in report.sources:
-        name = source.record.details.id if source.record else Path(source.name).name
-        yield Setting(name=part, value=f"sha256:{source.digest} {name}")
 
 
 def _findings(comparison: Comparison | ComplexComparison, link: Link | None) -> Iterator[str]:
@@ -183,7 +158,7 @@ def sign_outcome(
         "location": "The participants' laboratories",
         "conditions": "As each participant states",
         "method": f"Comparison between laboratories, evaluated by {method}",
-        "settings": list(_settings(report)),
+        "settings": list(settings_of(report)),
         "statements": [*(f"{k}: {v}" for k, v in facts.items() if v), *_statements(report)],
     }
     for key, others in _INSTEAD.items():

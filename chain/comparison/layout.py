@@ -10,10 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, Entry, Options, name_key, read_step
+from chain.comparison.entry import ComparisonError, Entry, Options, read_step
 from chain.comparison.least_squares import check_regular, is_diagonal
+from chain.comparison.matching import name_key
 from chain.comparison.relative import at_fitted_values
-from chain.comparison.sample import Mask
+from chain.comparison.statistics.sample import Mask
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.matrix import covariance_matrix

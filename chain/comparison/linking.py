@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, find_lab, name_key
+from chain.comparison.entry import ComparisonError
 from chain.comparison.least_squares import (
     Consistency,
     LeastSquares,
@@ -14,6 +14,7 @@ from chain.comparison.least_squares import (
     fit,
     weighted_sum,
 )
+from chain.comparison.matching import find_lab, name_key
 from chain.comparison.outcome import Comparison, Equivalence
 from dcc import exp, log
 from dcc.errors import remedy, warn

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from chain.comparison.entry import ComparisonError, Entry, Options, find_lab, name_key
+from chain.comparison.entry import ComparisonError, Entry, Options
+from chain.comparison.matching import find_lab, name_key
 
 
 class Names:

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from itertools import combinations
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from chain.comparison.entry import Entry, Options, find_lab
+from chain.comparison.entry import Entry, Options
+from chain.comparison.layout import lay_out
 from chain.comparison.least_squares import Consistency
+from chain.comparison.matching import find_lab
 from chain.comparison.methods import BOOTSTRAP, BY_NAME, Dispersion
-from chain.comparison.solution import Solution
+from chain.comparison.solution import Solution, solve
 from dcc.budget import Budget, budget
 from dcc.certificate.statement import numeral
 from dcc.notebook import html_table
@@ -159,6 +161,10 @@ class Artefact:
     steps: Mapping[datetime, UncertainReal] = field(default_factory=dict)
     """The size of each jump, by its day. The reference value is that before the first."""
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle, in which version 0.1.0 has no steps."""
+        vars(self).update({"steps": {}} | state)
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -197,6 +203,15 @@ class Comparison:
     """The transfer uncertainty that the options give, or that the repeats showed."""
     is_wrapped: bool = False
     """Whether an angle was moved by whole turns."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the working out of a pickle, as it holds functions and differs between versions."""
+        return vars(self) | {"_solution": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Do that working again."""
+        layout = lay_out(state["entries"], state["options"])
+        vars(self).update(state, _solution=solve(layout, state["options"]))
 
     @property
     def chi2(self) -> float:

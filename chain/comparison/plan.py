@@ -13,8 +13,9 @@ from archive_format.files import FileError, Location, read_file
 from archive_format.parsing import decode_text
 from archive_format.toml_files import read_toml
 from chain.comparison.description import RELATIVE, Description
-from chain.comparison.entry import ComparisonError, Options, name_key
+from chain.comparison.entry import ComparisonError, Options
 from chain.comparison.inputs.sources import is_named_as_file, table_source
+from chain.comparison.matching import name_key
 from chain.comparison.methods import METHODS
 from chain.comparison.report import Request
 from chain.jobs.errors import as_sentence

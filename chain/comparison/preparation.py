@@ -1,20 +1,20 @@
 """From the results as they were reported to those that are compared."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, Entry, Options, in_one_unit, leading_entry
+from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.layout import STATED, check_results, entering, fits_drift, lay_out
 from chain.comparison.outcome import K
-from dcc.errors import remedy, warn
+from chain.comparison.units import in_one_unit, on_one_turn
+from dcc.errors import warn
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.inputs import multiple_ureal, ureal
 from dcc.uncertain.real import UncertainReal
 from dcc.units import unit_as_written
-from dcc.units.angles import full_turn, turns_toward
 from dcc.wording import listed
 
 # Beyond this, Student's t is nearly normal, and an ensemble is slow to store.
@@ -36,50 +36,6 @@ def estimated_errors(u: float, dof: float, labels: Sequence[str]) -> list[Uncert
     if math.isinf(dof) or len(labels) > _LARGEST_ENSEMBLE:
         return [ureal(0.0, u, label=label) for label in labels]
     return multiple_ureal([0.0] * len(labels), [u] * len(labels), dof, labels)
-
-
-def _turns(x: Sequence[float], counted: Sequence[float], turn: float) -> list[float]:
-    """The whole turns to add to each angle, so that it lies nearest to the included ones."""
-    low, centre = min(counted), (min(counted) + max(counted)) / 2
-    if max(counted) - low > turn / 2:
-        ring = np.sort(np.mod(counted, turn))
-        gaps = np.diff(ring, append=ring[0] + turn)
-        centre = float(ring[gaps.argmax()] + (gaps.max() + turn) / 2) % turn
-        # As the results are written: up to half a turn if any is negative, else below a whole one.
-        centre -= turn * (centre > turn * (0.5 + 1e-12 if low < 0 else 1 - 1e-12))
-    return list(turns_toward(x, centre, turn).tolist())
-
-
-def _on_one_turn(entries: list[Entry], options: Options, notes: list[str]) -> list[Entry]:
-    turn = full_turn(unit_as_written(entries[0].unit), entries[0].kind)
-    if options.wrap and turn is None:
-        raise ComparisonError("Only angles wrap; give the results a unit of angle, such as °.")
-    if turn is None or options.wrap is False or isinstance(entries[0].number, UncertainComplex):
-        return entries
-    moved, apart = {}, False
-    for artefact in dict.fromkeys(entry.artefact for entry in entries):
-        own = [entry for entry in entries if entry.artefact == artefact]
-        x = [float(entry.number.x) for entry in own]
-        counted = [each for each, entry in zip(x, own, strict=True) if entry.included] or x
-        wraps = options.wrap or all(-turn <= each <= turn for each in counted)
-        for entry, each, turns in zip(own, x, _turns(x, counted, turn), strict=True):
-            if turns and wraps and (options.wrap or abs(each) <= turn):
-                moved[entry] = replace(entry, number=entry.number + turns)
-            else:
-                apart |= bool(turns)
-    if moved:
-        notes.append(
-            f"Angles a whole turn apart were taken as the same, so the result of "
-            f"{listed(dict.fromkeys(entry.lab for entry in moved))} was moved by whole turns."
-        )
-    if apart:
-        warn(
-            "The angles differ by more than half a turn, and some lie beyond a whole one, so they "
-            "were compared as they stand",
-            f"if whole turns do not count, {remedy('let the angles wrap')}",
-            kind="method",
-        )
-    return [moved.get(entry, entry) for entry in entries]
 
 
 def _comparable(entries: list[Entry], options: Options) -> Iterator[Entry]:
@@ -168,33 +124,6 @@ def _stated_value(options: Options, like: Entry) -> Entry:
     )
 
 
-def check_bare_numbers(points: Iterable[Sequence[Entry]], options: Options) -> None:
-    """A size among the options is in the report's unit, so there must be no doubt which that is."""
-    sizes = {
-        "σ_pt": options.sigma_pt,
-        "the transfer uncertainty": options.u_transfer != "repeats" and options.u_transfer,
-        "the assigned value": options.assigned_value or options.assigned_u,
-        "the cut-off": options.properties.option == "cut_off" and options.cut_off,
-    }
-    if options.unit is not None or not (given := [name for name in sizes if sizes[name]]):
-        return
-    groups = [own for own in points if own]
-    used = list(dict.fromkeys(leading_entry(own).unit for own in groups))
-    if not any(used) or len({unit_as_written(e.unit).symbol for own in groups for e in own}) < 2:
-        return
-    advice = "state the unit of the report"
-    if len({unit_as_written(unit).symbol for unit in used}) < 2:
-        taken = f"The results are in several units, and {used[0]} was taken for {listed(given)}"
-        warn(taken, f"to be sure, {advice}", kind="unit")
-        return
-    cause = f"The points are in {listed(used)}, so {listed(given)} has another size at each"
-    advice += ", or compare each point by itself"
-    # Outcomes with such a cut-off have been issued, and must repeat.
-    if given != ["the cut-off"]:
-        raise ComparisonError(f"{cause}; {advice}.")
-    warn(cause, advice, kind="unit")
-
-
 def prepare(given: Sequence[Entry], options: Options) -> Prepared:
     """Of entries for one point, whose exclusions are already marked."""
     for entry in given:
@@ -226,6 +155,6 @@ def prepare(given: Sequence[Entry], options: Options) -> Prepared:
         where = (f"{e.lab} at {e.nominal}" for e in entries if e.nominal)
         notes.append(f"The results are not for exactly the same point: {listed(where, 30)}.")
     entries = list(_comparable(entries, options))
-    turned = _on_one_turn(entries, options, notes)
+    turned = on_one_turn(entries, options, notes)
     widened, u_transfer = _with_transfer(turned, options, notes)
     return Prepared(widened, notes, u_transfer, turned != entries)

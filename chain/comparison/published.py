@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from chain.comparison.entry import ComparisonError, find_lab, find_point, name_key
+from chain.comparison.entry import ComparisonError
 from chain.comparison.inputs import columns as names
 from chain.comparison.inputs.columns import Columns
 from chain.comparison.inputs.tables import is_reference
@@ -17,6 +17,7 @@ from chain.comparison.inputs.uncertainties import (
     uncertainty_columns,
 )
 from chain.comparison.linking import Link
+from chain.comparison.matching import find_lab, find_point, name_key
 from chain.comparison.outcome import Comparison, Equivalence, K
 from dcc.uncertain.extended import to_decimal
 from dcc.uncertain.real import UncertainReal

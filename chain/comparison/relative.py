@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from chain.comparison.least_squares import whitening
-from chain.comparison.sample import Mask
+from chain.comparison.statistics.sample import Mask
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.matrix import component_matrix
 from dcc.uncertain.real import UncertainReal

@@ -1,14 +1,13 @@
 """Repeating a comparison from the certificate of its outcome."""
 
-import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from decimal import Decimal
-from typing import Any
 
 from archive_format.files import Location
-from chain.comparison.corrections import corrected_faults
+from chain.comparison.corrections import explain
 from chain.comparison.entry import ComparisonError, Options
+from chain.comparison.from_files import compare_files
 from chain.comparison.inputs.sources import (
     Source,
     is_certificate,
@@ -16,46 +15,17 @@ from chain.comparison.inputs.sources import (
     open_sources,
     table_source,
 )
-from chain.comparison.issuing import LISTS, REQUESTED, results_of
-from chain.comparison.outcome import K
+from chain.comparison.issuing import results_of
 from chain.comparison.plan import is_plan, load_plan
 from chain.comparison.published import Figure
-from chain.comparison.report import Report, Request, compare_files
+from chain.comparison.report import Report, Request
+from chain.comparison.settings import PARTS, REQUESTED, choices_in
 from chain.context import Context
 from chain.quality.records import JobFiles, record_of
-from dcc.certificate import Result, Setting
-from dcc.errors import warn
+from dcc.certificate import Result
 from dcc.rounding import round_uncertainty
 from dcc.uncertain.extended import to_decimal
 from dcc.uncertain.scalar import Scalar
-
-_PARTS = ("input", "covariance", "link")
-_READERS: dict[str, Callable[[str], object]] = {
-    **dict.fromkeys(("cut_off", "assigned_value", "assigned_u", "sigma_pt"), float),
-    **dict.fromkeys(("drift", "bootstrap", "leave_one_out", "wrap"), "True".__eq__),
-    "u_transfer": lambda text: text if text == "repeats" else float(text),
-    "seed": int,
-}
-
-
-def _choices(settings: Sequence[Setting], source: str) -> dict[str, Any]:
-    chosen: dict[str, Any] = {}
-    for setting in settings:
-        name, value = setting.name, setting.value
-        try:
-            if name == "names":
-                full, short = json.loads(value)
-                chosen.setdefault(name, {})[str(full)] = str(short)
-            elif name in LISTS + _PARTS:
-                chosen.setdefault(name, []).append(value)
-            else:
-                chosen[name] = _READERS.get(name, str)(value)
-        except (ValueError, TypeError):
-            what = name.replace("_", "-")
-            raise ComparisonError(f"{source} gives {value!r} as its {what}.") from None
-    if "input" not in chosen:
-        raise ComparisonError(f"{source} is not the outcome of a comparison.")
-    return chosen
 
 
 def _locate(cited: str, given: Sequence[Source], lab: Context | None, outcome: str) -> Location:
@@ -91,29 +61,6 @@ def _repeated_figures(stated: Source, report: Report) -> Iterator[Figure]:
         again = recomputed.get(name, (None, None))
         for title, own, computed in zip((name, f"u({name})"), (x, u), again, strict=True):
             yield Figure(None, None, title, own, Decimal(1).scaleb(place), computed, unit)
-
-
-def _explain(report: Report, stated: Source) -> None:
-    """Of an outcome that was issued before the present rules."""
-    faults = list(corrected_faults(report, stated))
-    if report.disagreements and faults:
-        warn(
-            f"{stated.name} does not repeat because version 0.1.0 issued it with a fault that has "
-            f"been corrected: {'; '.join(faults)}",
-            "the recomputed figures are the right ones, so replace that certificate",
-            kind="method",
-        )
-    if any(
-        s.comparison.reference.k != K
-        for s in report.sections
-        if s.comparison.options.name != "mean"
-    ):
-        warn(
-            f"{stated.name} gives the reference value k = 2, which covers less than it states, a "
-            "fault of version 0.1.0 that has been corrected",
-            "the U shown here covers 95 %",
-            kind="method",
-        )
 
 
 def repeat_outcome(
@@ -169,14 +116,14 @@ def _given(source: Request, lab: Context | None) -> list[Source]:
 
 def repeated(stated: Source, source: Request, lab: Context | None) -> Report:
     """Every choice is the certificate's. `source` gives only the files and the description."""
-    chosen = _choices(stated.record.details.settings if stated.record else (), stated.name)
+    chosen = choices_in(stated.record.details.settings if stated.record else (), stated.name)
     if "rules" not in chosen and len(units := {r.unit for r in stated.results.values()}) == 1:
         # Version 0.1.0 took the unit of the first result, even of an excluded one.
         chosen.setdefault("unit", units.pop())
     given = _given(source, lab)
     inputs, covariance, link = (
         [_locate(cited, given, lab, stated.name) for cited in chosen.get(part, ())]
-        for part in _PARTS
+        for part in PARTS
     )
     request = Request(
         inputs,
@@ -202,5 +149,5 @@ def repeated(stated: Source, source: Request, lab: Context | None) -> Report:
     figures = list(_repeated_figures(stated, report))
     report = replace(report, figures=figures, sources=[*report.sources, ("outcome", stated)])
     if "rules" not in chosen:
-        _explain(report, stated)
+        explain(report, stated)
     return report

@@ -8,7 +8,7 @@ from chain.comparison.entry import ComparisonError, Entry
 from chain.comparison.inputs.sources import Source
 from chain.comparison.linking import Link
 from chain.comparison.outcome import Comparison, Equivalence, K
-from chain.comparison.sample import COVERAGE
+from chain.comparison.statistics.intervals import COVERAGE
 from dcc.certificate import Result
 from dcc.certificate.distribution import PROBABILITY_SLACK
 from dcc.certificate.expansion import expand, implied_probability

@@ -13,9 +13,10 @@ from typing import Any
 from archive_format.document import write_certificate
 from archive_format.files import FileError, Location, read_file
 from archive_format.records import CertificateRecord
+from chain.comparison.from_files import compare_files
 from chain.comparison.issuing import planned_details, sign_outcome
 from chain.comparison.plan import is_plan, load_plan
-from chain.comparison.report import Report, Request, compare_files
+from chain.comparison.report import Report, Request
 from chain.context import Context, Progress, unwatched
 from chain.issuing import signing
 from chain.issuing.issuer import check_first_time, issue_job, prepare_job

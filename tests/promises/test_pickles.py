@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from chain.comparison import audit, compare
+from chain.views.comparison.as_json import report_json
+
 STORED = Path(__file__).resolve().parents[1] / "fixtures" / "release-1.0" / "numbers.pickle"
 
 
@@ -17,3 +20,14 @@ def test_the_releases_pickles_load_with_their_influences():
     assert found["m"].u == pytest.approx(0.1 / math.sqrt(30))
     assert (found["v"].mean() - found["m"] - found["x"] / 2).u == pytest.approx(0, abs=1e-15)
     assert float(found["long"].x - 1) == pytest.approx(1e-23, abs=1e-30)
+
+
+def test_the_releases_pickle_of_a_comparison_loads_and_is_pickled_again():
+    """It is the report of the median of 10.0, 10.2 and 10.7, each with u = 0.1."""
+    report = pickle.loads(STORED.with_name("comparison.pickle").read_bytes())
+    assert report_json(report)["reference"]["value"] == pytest.approx(10.2)
+    stored = report.sections[0].comparison
+    anew = pickle.loads(pickle.dumps(compare(stored.entries, "median")))
+    for comparison in (stored, anew):
+        assert comparison.bilateral("C", "A").En == pytest.approx(0.7 / math.hypot(0.2, 0.2))
+        assert audit(comparison).methods[0].value == pytest.approx(10.3)

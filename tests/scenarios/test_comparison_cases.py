@@ -189,7 +189,7 @@ def test_an_earlier_outcome_that_does_not_repeat_names_the_corrected_fault(labs,
     Path("t.csv").write_text("lab,value,u\nreference,10.0,0.01\nA,10.2,0.1\nB,10.3,0.1\n")
     with monkeypatch.context() as earlier:
         earlier.setattr("chain.comparison.inputs.tables._REFERENCE", re.compile("KCRV"))
-        earlier.setattr("chain.comparison.issuing.RULES", "")
+        earlier.setattr("chain.comparison.settings.RULES", "")
         labs[3].run("compare", "t.csv", "--issue", "old", "-o", "o.xml")
     done = labs[3].run("compare", "--repeat", "o.xml", "t.csv", code=1)
     assert "corrected: it took a row named reference for a participant" in done.err

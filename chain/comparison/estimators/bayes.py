@@ -4,14 +4,14 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
-from chain.comparison.posterior import (
+from chain.comparison.statistics.posterior import (
     HIERARCHY,
     POSTERIOR,
     PRIORS,
     normal_density,
     posterior_estimate,
 )
-from chain.comparison.sample import Estimate, Sample
+from chain.comparison.statistics.sample import Estimate, Sample
 
 
 def gaussian(sample: Sample, options: Options) -> Estimate:

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from chain.comparison.bootstrap import bootstrapped
 from chain.comparison.entry import Options
 from chain.comparison.least_squares import fit
 from chain.comparison.methods import Method
-from chain.comparison.random_effects import (
+from chain.comparison.statistics.bootstrap import bootstrapped
+from chain.comparison.statistics.random_effects import (
     INTERVAL,
     RANDOM_EFFECTS,
     random_effects,
     residual_precision,
 )
-from chain.comparison.sample import Estimate, Sample
+from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 

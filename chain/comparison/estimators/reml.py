@@ -8,7 +8,7 @@ import numpy as np
 from chain.comparison.entry import Options
 from chain.comparison.least_squares import fit
 from chain.comparison.methods import Method
-from chain.comparison.random_effects import (
+from chain.comparison.statistics.random_effects import (
     INTERVAL,
     RANDOM_EFFECTS,
     random_effects,
@@ -16,7 +16,7 @@ from chain.comparison.random_effects import (
     root,
     with_tau,
 )
-from chain.comparison.sample import Estimate, Sample
+from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 

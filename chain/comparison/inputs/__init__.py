@@ -1,1 +1,1 @@
-"""Reading a comparison's inputs: certificates, tables, Consensus Builder files and matrices."""
+"""Reading a comparison's inputs: certificates, tables, data frames, matrices and others."""

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, Entry, Options, name_key
+from chain.comparison.entry import ComparisonError, Entry, Options
+from chain.comparison.matching import name_key
 from chain.jobs.citing.points import Points, kind_of_result
 from chain.jobs.citing.source import CitedCertificate
 from chain.jobs.errors import JobError

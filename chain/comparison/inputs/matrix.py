@@ -8,7 +8,8 @@ import numpy as np
 
 from archive_format.tables import Table, read_table
 from archive_format.tables.numerals import is_number
-from chain.comparison.entry import ComparisonError, Entry, name_key
+from chain.comparison.entry import ComparisonError, Entry
+from chain.comparison.matching import name_key
 from dcc.uncertain.correlation import correlate
 from dcc.uncertain.inputs import influence_of, ureal
 from dcc.uncertain.kinds import Floats

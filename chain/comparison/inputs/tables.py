@@ -2,15 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
-from chain.comparison.entry import ComparisonError, Entry, Options, name_key
+from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.inputs import columns as names
 from chain.comparison.inputs.columns import Columns
 from chain.comparison.inputs.uncertainties import (
@@ -18,12 +18,15 @@ from chain.comparison.inputs.uncertainties import (
     sizes,
     standard_uncertainties,
     stated_factors,
+    uncertainty_columns,
 )
+from chain.comparison.matching import name_key
 from dcc.errors import FormatError, remedy, warn
 from dcc.uncertain.inputs import ucomplex, ureal
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.real import UncertainReal
 from dcc.units import unit_as_written
+from dcc.wording import listed
 
 _INFINITE = dict.fromkeys(("", "inf", "infinity", "infinite", "∞", "na", "n/a", "-"), math.inf)
 _SYSTEMATIC = ": systematic error"
@@ -216,6 +219,17 @@ def _complex_numbers(
     return cast("list[UncertainReal]", numbers), np.abs(z), units
 
 
+def _given_values(columns: Columns) -> tuple[Floats, list[str]]:
+    column = columns.require(names.VALUE)
+    stated = [each.column for each in uncertainty_columns(columns) if each.subject == "value"]
+    if stated := stated + columns.named(names.SYSTEMATIC + names.DOF):
+        raise ComparisonError(
+            f"The column {column!r} holds uncertain numbers, so {listed(map(repr, stated))} would "
+            "not be used; drop that, or give plain values."
+        )
+    return columns.table.numbers(column), _units(columns, column)
+
+
 def reference_entries(columns: Columns) -> list[Entry]:
     """The reference values in a table of degrees of equivalence, as exact numbers."""
     table, column = columns.table, columns.find(names.VALUE) or columns.require(names.D)
@@ -235,8 +249,12 @@ def table_entries(
     subject: Subject = "value",
     *,
     has_matrix: bool = False,
+    given: Sequence[Any] | None = None,
 ) -> list[Entry]:
-    """Where a covariance matrix follows or the method needs none, a missing uncertainty is zero."""
+    """Where a covariance matrix follows or the method needs none, a missing uncertainty is zero.
+
+    `given` are the values as uncertain numbers, which a data frame can hold.
+    """
     columns = _participants(columns, subject, options.assigned)
     table = columns.table
     labs, signs = zip(*map(lab_and_inclusion, table.text(columns.require(names.LAB))), strict=True)
@@ -251,7 +269,10 @@ def table_entries(
         ", ".join(filter(None, [*where, date.date().isoformat() if date else ""]))
         for *where, date in zip(labs, artefacts, points, dates, strict=True)
     ]
-    if subject == "value" and columns.named(_REAL) and columns.named(_IMAGINARY):
+    if given is not None:
+        numbers = [given[row - 1] for row in table.rows]
+        values, units = _given_values(columns)
+    elif subject == "value" and columns.named(_REAL) and columns.named(_IMAGINARY):
         numbers, values, units = _complex_numbers(columns, labels)
     else:
         column = columns.require(names.VALUE if subject == "value" else names.D)

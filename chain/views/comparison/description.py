@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from chain.comparison import Comparison, Entry, Report
 from chain.comparison.description import Description
-from chain.comparison.entry import name_key
 from chain.comparison.layout import STATED
+from chain.comparison.matching import name_key
 from chain.views.blocks import Block, Blocks, Facts, Heading, Section, Text, facts, table
 from chain.views.budgets import budget_view
 from chain.views.comparison.outcome import digits_for

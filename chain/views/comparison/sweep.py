@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from chain.comparison import Comparison, Report
 from chain.comparison.complex_values import CONVENTION, ComplexComparison
-from chain.comparison.entry import size_of
+from chain.comparison.matching import size_of
 from chain.views.blocks import Blocks, Section, Text, counted, facts, section, table
 from chain.views.comparison.audit import chi2_text, consistency_view
 from chain.views.figures import Digits, figure, in_unit, with_uncertainty
