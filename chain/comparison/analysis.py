@@ -261,8 +261,6 @@ def evaluate(entries: Sequence[Entry], options: Options) -> Comparison:
         raise ComparisonError(
             f"The result of {listed(other)} is not a real uncertain number; use compare_complex."
         )
-    if options.leave_one_out and len({entry.lab for entry in entries if entry.included}) == 2:
-        raise ComparisonError("Leaving one out needs at least three included laboratories.")
     ready = prepare(entries, options)
     found = analyse(ready.entries, options)
     return replace(

@@ -8,7 +8,7 @@ from chain.comparison.analysis import evaluate
 from chain.comparison.complex_values import ComplexComparison, evaluate_complex
 from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.inputs.given import Results, as_entries
-from chain.comparison.matching import by_point, find_lab, with_exclusions
+from chain.comparison.matching import by_point, find_lab, label_of, with_exclusions
 from chain.comparison.outcome import Comparison
 from chain.comparison.units import check_bare_numbers
 from dcc.errors import warn
@@ -41,7 +41,7 @@ def at_each_point(
         )
     alone = [point for point, own in points.items() if not _is_comparable(own, options)]
     if alone and len(alone) < len(points):
-        names = listed(repr(point or "") for point in alone)
+        names = listed(repr(label_of(points[point])) for point in alone)
         lack = " or no assigned value" * (options.assigned is not None)
         warn(
             f"No comparison was made at {names}, with fewer than two included laboratories{lack}.",
@@ -54,7 +54,9 @@ def at_each_point(
         try:
             comparisons.append(evaluate(own, options))
         except ComparisonError as error:
-            raise error if point is None else ComparisonError(f"At {point}: {error}") from None
+            raise (
+                error if point is None else ComparisonError(f"At {label_of(own)}: {error}")
+            ) from None
     return comparisons
 
 

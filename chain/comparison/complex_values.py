@@ -17,6 +17,7 @@ from chain.comparison.least_squares import (
     is_regular,
     weighted_sum,
 )
+from chain.comparison.outcome import AtPoint
 from chain.comparison.preparation import prepare
 from chain.comparison.relative import at_fitted_values
 from dcc.uncertain.complex import UncertainComplex
@@ -60,16 +61,9 @@ class ComplexParticipant:
 
 
 @dataclass(frozen=True, eq=False)
-class ComplexComparison:
+class ComplexComparison(AtPoint):
     """The outcome at one measurement point. `compare_complex` makes it."""
 
-    point: str | None
-    unit: str
-    """Of every figure here."""
-    options: Options
-    """The choices with which it was evaluated."""
-    entries: tuple[Entry, ...]
-    """The results as given, converted to that unit."""
     reference: UncertainComplex
     """The reference value."""
     test: Consistency
@@ -98,8 +92,6 @@ def _check(entries: Sequence[Entry], options: Options) -> None:
     if chosen := chosen + ["u_transfer from repeats"] * (options.u_transfer == "repeats"):
         raise ComparisonError(f"Complex results cannot be compared with {listed(chosen)}.")
     counted = {entry.lab for entry in entries if entry.included}
-    if options.leave_one_out and len(counted) < 3:
-        raise ComparisonError("Leaving one out needs at least three included laboratories.")
     if len(counted) < sum(e.included for e in entries) or len({e.artefact for e in entries}) > 1:
         raise ComparisonError(
             "Complex results are compared for one artefact, with one result from each "

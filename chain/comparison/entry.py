@@ -47,6 +47,8 @@ class Entry:
     """What it is beyond its unit, as for a certificate's result, such as "angle"."""
     full_name: str = ""
     """The laboratory as its input names it, where `lab` is a short name."""
+    by_position: bool = False
+    """Whether `point` ends in an index, as in "point 0", because its certificate gave no name."""
 
     @property
     def name(self) -> str:

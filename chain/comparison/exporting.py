@@ -6,6 +6,7 @@ from archive_format.files import Location, write_file
 from archive_format.tables import Column, table_format, write_table
 from archive_format.tables.writing import Cells
 from chain.comparison.complex_values import ComplexComparison
+from chain.comparison.outcome import AtPoint
 from chain.comparison.report import Report
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.extended import to_decimal
@@ -20,8 +21,13 @@ def _parts(z: UncertainComplex) -> _Row:
     return dict(zip(_PARTS, (z.real.x, z.imag.x, *z.u, z.r), strict=False))
 
 
+def _where(comparison: AtPoint) -> _Row:
+    point, label = comparison.point, comparison.point_label
+    return {"point": point, "point_label": label * (label != point), "unit": comparison.unit}
+
+
 def _complex_rows(comparison: ComplexComparison) -> list[_Row]:
-    where: _Row = {"point": comparison.point, "unit": comparison.unit}
+    where = _where(comparison)
     return [{"lab": "reference", **where, **_parts(comparison.reference)}] + [
         {"lab": p.lab, **where, **_parts(p.number), "U": p.U_d, "En": p.En}
         | {"included": "yes" if p.included else "no"}
@@ -33,7 +39,7 @@ def _rows(report: Report) -> list[_Row]:
     rows = [row for comparison in report.complex for row in _complex_rows(comparison)]
     for section in report.sections:
         comparison, k = section.comparison, section.comparison.reference.k
-        where = {"point": comparison.point, "unit": comparison.unit}
+        where = _where(comparison)
         day = comparison.date.date().isoformat() if comparison.date else None
         for artefact in comparison.artefacts:
             y = artefact.value
@@ -77,7 +83,7 @@ def equivalence_table(report: Report, name: str, only: str | None = None) -> byt
     columns: dict[str, Cells] = {}
     further = [name for name in _FURTHER if any(row.get(name) is not None for row in rows)]
     numbers = _PARTS if report.complex else (*_NUMBERS, *further)
-    for name in ("lab", "point", "artefact", "date", *numbers, "unit", "included"):
+    for name in ("lab", "point", "point_label", "artefact", "date", *numbers, "unit", "included"):
         cells = [row.get(name) for row in rows]
         if name in numbers:
             digits = ("" if cell is None else str(to_decimal(cell)) for cell in cells)

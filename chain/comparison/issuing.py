@@ -59,11 +59,11 @@ def _findings(comparison: Comparison | ComplexComparison, link: Link | None) -> 
 def _statements(report: Report) -> Iterator[str]:
     """What holds at every point of a sweep is said once."""
     links = {section.comparison.point: section.link for section in report.sections}
-    found = {c.point: list(_findings(c, links.get(c.point))) for c in report.comparisons}
-    first = next(iter(found.values())) if report.is_sweep else []
-    general = [text for text in first if all(text in own for own in found.values())]
+    found = [(c.point_label, list(_findings(c, links.get(c.point)))) for c in report.comparisons]
+    first = found[0][1] if report.is_sweep else []
+    general = [text for text in first if all(text in own for _, own in found)]
     yield from general
-    for point, own in found.items():
+    for point, own in found:
         yield from (f"At {point}: " * bool(point) + text for text in own if text not in general)
     yield from report.request.options.properties.priors
     yield from (f"Why {lab} is excluded: {reason}" for lab, reason in report.reasons.items())

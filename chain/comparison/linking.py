@@ -16,11 +16,12 @@ from chain.comparison.least_squares import (
 )
 from chain.comparison.matching import find_lab, name_key
 from chain.comparison.outcome import Comparison, Equivalence
+from chain.comparison.units import has_ratio
 from dcc import exp, log
 from dcc.errors import remedy, warn
 from dcc.uncertain.matrix import covariance_matrix
 from dcc.uncertain.real import UncertainReal
-from dcc.units import Unit, UnitError, convert, unit_as_written
+from dcc.units import UnitError, convert, unit_as_written
 from dcc.units.angles import full_turn
 from dcc.wording import listed
 
@@ -28,7 +29,6 @@ LinkBy: TypeAlias = Literal["difference", "ratio"]
 
 # Between levels further apart than this, a relative error and a fixed one link differently.
 _SAME_LEVEL = 1.25
-_LEVELS = [unit_as_written(symbol).dimension for symbol in ("dB", "Np")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +88,6 @@ def _combined(offsets: Sequence[UncertainReal], labs: Sequence[str], scale: floa
     return fit(np.array([float(offset.x) / scale for offset in offsets]), covariance)
 
 
-def _has_ratio(unit: Unit) -> bool:
-    """Temperatures in °C and levels in dB count from an arbitrary zero."""
-    return not (unit.offset or unit.reference or unit.dimension in _LEVELS)
-
-
 def _logarithms(
     regional: Comparison, known: Mapping[str, UncertainReal], level: UncertainReal | None
 ) -> list[UncertainReal]:
@@ -102,8 +97,7 @@ def _logarithms(
             "A link by ratio needs the key comparison's reference value; link to its outcome or "
             "its results, or give its table a row reference with a value."
         )
-    unit = unit_as_written(regional.unit)
-    if not _has_ratio(unit):
+    if not has_ratio(regional.entries[0]):
         raise ComparisonError(f"Results in {regional.unit} have no ratio; link them by difference.")
     pairs = [
         (d + level, regional._effects[lab] + regional._solution.layout.origin)
@@ -120,7 +114,7 @@ def _warn_of_levels(regional: Comparison, level: UncertainReal) -> Iterator[str]
     """Results near zero are errors or offsets, whose size says nothing of the level."""
     unit, both = unit_as_written(regional.unit), (regional.reference.number, level)
     low, high = sorted(abs(float(y.x)) for y in both)
-    is_level = all(abs(y.x) > 10 * y.u for y in both) and _has_ratio(unit)
+    is_level = all(abs(y.x) > 10 * y.u for y in both) and has_ratio(regional.entries[0])
     if is_level and high > _SAME_LEVEL * low and full_turn(unit) is None:
         sizes = " and ".join(f"{float(y.x):.4g} {regional.unit}".strip() for y in both)
         text = f"The comparisons were made at different levels, {sizes}, and linked by difference"

@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -59,17 +59,19 @@ def is_same_point(point: str | None, other: str | None) -> bool:
     return one == two if one and two else name_key(point) == name_key(other)
 
 
-def find_point(name: str | None, points: Iterable[str | None], context: str) -> str | None:
+def find_point(
+    name: str | None, points: Mapping[str | None, Sequence[Entry]], context: str
+) -> str | None:
     """The point that `name` means. `context` begins the message if there is none."""
-    known = list(dict.fromkeys(points))
-    if name in known:
+    if name in points:
         return name
-    for point in known:
-        if is_same_point(name, point):
+    for point, own in points.items():
+        if is_same_point(name, point) or name_key(name) == name_key(label_of(own)):
             return point
-    others = listed(repr(point) for point in known if point) or "none is named"
+    others = listed(repr(label_of(own)) for point, own in points.items() if point)
     raise ComparisonError(
-        f"{context}: {name or ''!r} is not one of the measurement points ({others})."
+        f"{context}: {name or ''!r} is not one of the measurement points "
+        f"({others or 'none is named'})."
     )
 
 
@@ -102,3 +104,14 @@ def in_one_spelling(entries: Iterable[Entry]) -> list[Entry]:
         )
         for e in entries
     ]
+
+
+def from_one(point: str) -> str:
+    """Programs and issued outcomes know a point by its index, and people by its number."""
+    return re.sub(r"point (\d+)(?=\)?$)", lambda found: f"point no. {int(found[1]) + 1}", point)
+
+
+def label_of(entries: Sequence[Entry]) -> str:
+    """The point of these entries, as people read it."""
+    point = entries[0].point or ""
+    return from_one(point) if any(entry.by_position for entry in entries) else point

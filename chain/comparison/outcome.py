@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from chain.comparison.entry import Entry, Options
 from chain.comparison.layout import lay_out
 from chain.comparison.least_squares import Consistency
-from chain.comparison.matching import find_lab
+from chain.comparison.matching import find_lab, label_of
 from chain.comparison.methods import BOOTSTRAP, BY_NAME, Dispersion
 from chain.comparison.solution import Solution, solve
 from dcc.budget import Budget, budget
@@ -140,6 +140,10 @@ class Reference:
         return self.k * self.u
 
 
+def En_text(score: float | None) -> str:
+    return "- " if score is None else f"{score:z.2f}{' *'[abs(score) > 1]}"
+
+
 def weight_text(participant: Participant, reference: Reference) -> str:
     """The median has no weights."""
     if reference.method == "assigned":
@@ -167,8 +171,8 @@ class Artefact:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """The outcome at one measurement point. `compare` makes it."""
+class AtPoint:
+    """What was compared at one measurement point, whether real or complex."""
 
     point: str | None
     unit: str
@@ -177,6 +181,21 @@ class Comparison:
     """The choices with which it was evaluated."""
     entries: tuple[Entry, ...]
     """The results as given, converted to that unit."""
+
+    @property
+    def point_label(self) -> str:
+        """The point as people read it: "point 0", matched by position, is "point no. 1"."""
+        return label_of(self.entries)
+
+    @property
+    def _at(self) -> str:
+        return f" at {self.point_label}" * bool(self.point)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison(AtPoint):
+    """The outcome at one measurement point. `compare` makes it."""
+
     reference: Reference
     """The reference value; with several artefacts, the first one's."""
     test: Consistency
@@ -262,7 +281,7 @@ class Comparison:
     def _repr_html_(self) -> str:
         y, test, unit = self.reference, self.test, f" {self.unit}".rstrip()
         value, u = _rounded(y.value, y.u)
-        caption = f"{self.point}: " if self.point else ""
+        caption = f"{self.point_label}: " if self.point else ""
         caption += f"Reference value ({y.method}) {value}{unit}, u = {u}{unit}."
         if test.dof:
             verdict = "consistent" if test.consistent else "NOT consistent"
@@ -273,7 +292,7 @@ class Comparison:
                 *_rounded(p.result.x, p.result.u),
                 weight_text(p, y),
                 *(_rounded(p.d, p.U_d) if p.has_u else (f"{p.d:.6g}", "")),
-                "" if p.En is None else f"{p.En:z.2f}{' *' * p.discrepant}",
+                En_text(p.En).strip(),
             )
             for p in self.participants
         ]

@@ -149,6 +149,8 @@ def prepare(given: Sequence[Entry], options: Options) -> Prepared:
             )
         entries.insert(0, _stated_value(options, entries[0]))
     check_results(entries, options)
+    if options.leave_one_out and len({entry.lab for entry in entries if entry.included}) < 3:
+        raise ComparisonError("Leaving one out needs at least three included laboratories.")
     entering(entries, options)
     notes = []
     if len({entry.nominal for entry in entries} - {""}) > 1:

@@ -52,7 +52,7 @@ def at_point(comparisons: Sequence[Comparison], point: str, place: str) -> Compa
     if not point and len(comparisons) == 1:
         return comparisons[0]
     known = {comparison.point: comparison for comparison in comparisons}
-    return known[find_point(point, known, place)]
+    return known[find_point(point, {c.point: c.entries for c in comparisons}, place)]
 
 
 def _last_digit(printed: Decimal, beside: Sequence[Decimal]) -> Decimal:
@@ -203,6 +203,6 @@ def check_published(
     figures = [figure for row in rows for figure in printed.figures(row)]
     if not figures:
         raise ComparisonError(f"{table.source} has no figure to check; add the columns d and U.")
-    columns.used.update(columns.named(names.INCLUDE + names.DATE))
+    columns.used.update(columns.named(names.INCLUDE + names.DATE + names.LABEL))
     columns.warn_of_unused()
     return figures

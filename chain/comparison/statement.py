@@ -7,6 +7,7 @@ from chain.comparison.complex_values import ComplexComparison
 from chain.comparison.entry import ComparisonError, Entry
 from chain.comparison.inputs.sources import Source
 from chain.comparison.linking import Link
+from chain.comparison.matching import from_one
 from chain.comparison.outcome import Comparison, Equivalence, K
 from chain.comparison.statistics.intervals import COVERAGE
 from dcc.certificate import Result
@@ -22,9 +23,10 @@ _LINKED = "Degree of equivalence in the key comparison: "
 
 def complex_results(comparison: ComplexComparison) -> Iterator[Result]:
     at, unit = f" at {comparison.point}" if comparison.point else "", comparison.unit or None
-    yield Result(f"reference{at}", comparison.reference, unit, f"Reference value{at}")
+    yield Result(f"reference{at}", comparison.reference, unit, f"Reference value{comparison._at}")
     for p in comparison.participants:
-        yield Result(f"d({p.lab}){at}", p.number, unit, _OWN + p.lab + at, difference=True)
+        name = _OWN + p.lab + comparison._at
+        yield Result(f"d({p.lab}){at}", p.number, unit, name, difference=True)
 
 
 def _with_method_k(result: Result, k: float, comparison: Comparison) -> Result:
@@ -45,7 +47,7 @@ def outcome_results(comparison: Comparison, link: Link | None) -> Iterator[Resul
     apart = Kind.DIFFERENCE.value if kind == Kind.TEMPERATURE else kind
 
     def difference(key: str, number: UncertainReal, name: str) -> Result:
-        return Result(key + at, number, unit, name + at, K, difference=True, kind=apart)
+        return Result(key + at, number, unit, name + comparison._at, K, difference=True, kind=apart)
 
     def equivalence(key: str, d: Equivalence, title: str) -> Result:
         result = difference(f"{key}({d.lab})", d.number, title + d.lab)
@@ -61,7 +63,7 @@ def outcome_results(comparison: Comparison, link: Link | None) -> Iterator[Resul
             f"reference{of}{at}",
             artefact.value,
             unit,
-            f"Reference value {of}".strip() + at + on,
+            f"Reference value {of}".strip() + comparison._at + on,
             difference=comparison.entries[0].difference,
             kind=kind,
         )
@@ -78,8 +80,8 @@ def _lab_and_point(result: Result, key: str, title: str) -> tuple[str, str | Non
     """Either may hold brackets or " at ", so the name and the key are read together."""
     text = (result.name or "").removeprefix(title)
     for end in range(1, len(text) + 1) if text != result.name else ():
-        lab, at = text[:end], text[end:]
-        if result.key == f"{key}({lab}){at}" and at[:4] in ("", " at "):
+        lab, at = text[:end], result.key.removeprefix(f"{key}({text[:end]})")
+        if text[end:] in (at, from_one(at)) and at[:4] in ("", " at "):
             return lab, at[4:] or None
     return None
 

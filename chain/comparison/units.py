@@ -1,5 +1,6 @@
 """Bringing results to one unit and, if they are angles, to one turn."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -51,6 +52,13 @@ def _are_differences(entries: Sequence[Entry], kind: str | None) -> bool:
         return kind != Kind.TEMPERATURE
     is_mixed = len({unit_as_written(entry.unit).offset for entry in counted}) > 1
     return _agree_as_differences(counted if is_mixed else entries)
+
+
+def has_ratio(entry: Entry) -> bool:
+    """Temperatures in °C and levels in dB count from an arbitrary zero."""
+    unit = unit_as_written(entry.unit)
+    is_level = unit.reference or re.fullmatch(r"dB[^/]*|Np|B", unit.symbol)
+    return not (is_level or (unit.offset and not entry.difference))
 
 
 def leading_entry(entries: Sequence[Entry]) -> Entry:

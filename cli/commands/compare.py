@@ -287,6 +287,7 @@ def command(
     from chain.comparison.issuing import FiguresDisagree
     from chain.views.comparison.as_json import report_json
     from chain.views.comparison.outcome import report_view
+    from chain.views.comparison.relative import check_relative
 
     lab = open_lab() if id else optional_lab()
     if repeat:
@@ -300,6 +301,7 @@ def command(
     )
     if report.complex and (bilateral or budgets):
         raise comparison.ComparisonError("--bilateral and --budget go only with real results.")
+    check_relative(report)
     pages = None
     if report_file or coded or participants:
         from cli.render.comparison import ReportFiles

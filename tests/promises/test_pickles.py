@@ -24,7 +24,7 @@ def test_the_releases_pickles_load_with_their_influences():
 
 def test_the_releases_pickle_of_a_comparison_loads_and_is_pickled_again():
     """It is the report of the median of 10.0, 10.2 and 10.7, each with u = 0.1."""
-    report = pickle.loads(STORED.with_name("comparison.pickle").read_bytes())
+    report = pickle.loads((STORED.parents[1] / "comparison-1.0.pickle").read_bytes())
     assert report_json(report)["reference"]["value"] == pytest.approx(10.2)
     stored = report.sections[0].comparison
     anew = pickle.loads(pickle.dumps(compare(stored.entries, "median")))

@@ -62,6 +62,36 @@ error = {{ table = "t" }}
     assert "not for exactly the same point" in done.json["points"][2]["notes"][0]
 
 
+def test_points_by_position_count_from_one_for_people_and_keep_their_keys(labs):
+    job = '[inputs]\ne = { value = [1, %s], u = 0.1 }\n[model]\nx = "e"\n[results]\nx = {}'
+    files = [lab.issue("P-1", job % x) for lab, x in zip(labs, (2, 4), strict=False)]
+    pilot = labs[3]
+    shown = pilot.run("compare", *files, "--issue", "P", "-o", "P.xml", "--out", "P.csv").out
+    assert set(re.findall(r"point (?:no. )?\d", shown)) == {"point no. 1", "point no. 2"}
+    assert "Reference value at point no. 2" in Path("P.xml").read_text(encoding="utf-8")
+    assert "d(A) at point 1" in Path("P.xml").read_text(encoding="utf-8")
+    for name in ("point 1", "point no. 2"):
+        found = pilot.json("compare", *files, "--point", name, "--link", "P.csv")
+        assert (found["point"], found["point_label"]) == ("point 1", "point no. 2")
+        assert found["link"]["participants"][1]["d"] == approx(1)
+    assert "agree with" in pilot.run("compare", *files, "--published", "P.csv").out
+    assert (
+        "Comparison at point 1" in compared("lab,point,value,u\nA,point 1,1,1\nB,point 1,2,1").out
+    )
+
+
+@pytest.mark.parametrize(
+    ("unit", "size", "expected"),
+    [("V", -10, (0.01, 0.02 / 2**0.5)), ("°C", 10, (None, None)), ("V", 0.5, (None, None))],
+)
+def test_the_json_has_relative_degrees_of_equivalence_where_they_have_a_meaning(
+    unit, size, expected
+):
+    table = f"lab,value,u,unit\nA,{size - 0.1},0.1,{unit}\nB,{size + 0.1},0.1,{unit}"
+    found = compared(table, "--json").json["participants"][0]
+    assert (found["d_relative"], found["U_d_relative"]) == approx(expected)
+
+
 def test_an_excluded_laboratorys_repeats_fit_no_drift():
     rows = zip("ABCDEE", (50.00, 50.04, 50.09, 50.14, 50, 51), range(2020, 2026), strict=True)
     table = "lab,value,u,date\n" + "".join(f"{a},{x},0.02,{y}-01-01\n" for a, x, y in rows)

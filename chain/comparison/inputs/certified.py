@@ -82,6 +82,7 @@ class _Point(NamedTuple):
     name: str
     nominal: str = ""
     """Where the laboratory's own result lies, if the point was matched by that."""
+    by_position: bool = False
 
 
 def _tolerances(points: Floats, unit: Unit) -> Floats:
@@ -141,7 +142,7 @@ def _by_nominal(
             if at is None:
                 at, known = len(names), np.append(known, x)
                 names.append(f"{name} (point {at})" if name in names else name)
-            own.append(_Point(names[at], name))
+            own.append(_Point(names[at], name, by_position=True))
         points.append(own)
     return points
 
@@ -164,12 +165,8 @@ def _point_names(lists: Sequence[tuple[Certified, Result]]) -> list[list[_Point]
                 f"{certificate.name} has {size} points and {lists[0][0].name} has {sizes[0]}, with "
                 "no names or nominal values to match them by; give the results as a table."
             )
-    # Scripts, plans and certificates of comparisons hold these names, so they stay as they are.
-    warn(
-        "The certificates do not all name their points, so these were matched by position. Each is "
-        'named by its index: "point 0" is the first, which a certificate prints as number 1.'
-    )
-    return [[_Point(f"point {at}") for at in range(size)] for size in sizes]
+    warn("The certificates do not all name their points, so these were matched by position.")
+    return [[_Point(f"point {at}", by_position=True) for at in range(size)] for size in sizes]
 
 
 def _artefacts(certificates: Sequence[Certified], counted: Sequence[bool]) -> list[str | None]:
@@ -241,6 +238,7 @@ def _entries(
             k=float(k or 2),
             nominal=point.nominal,
             kind=result.kind,
+            by_position=point.by_position,
         )
         for number, point, k in zip(numbers, points, factors, strict=True)
     ]

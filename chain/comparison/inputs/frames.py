@@ -21,7 +21,7 @@ _SOURCE = "the data frame"
 def _cell(given: Any) -> str:
     """Of an uncertain number, the table needs only the size, for relative uncertainties."""
     if isinstance(given, Scalar):
-        given = abs(given.x)
+        given = abs(complex(*(float(part.x) for part in given.parts)))
     if isinstance(given, bool) or not isinstance(given, Real | Decimal) or abs(given) == np.inf:
         return str(given).replace("\0", "")
     # One missing cell turns a column of whole numbers into floats.

@@ -12,6 +12,7 @@ import numpy as np
 
 from chain.comparison.least_squares import fit
 from chain.comparison.statistics.intervals import half_width, mixture_half_width
+from chain.comparison.statistics.random_effects import with_tau
 from chain.comparison.statistics.sample import MAD_TO_SIGMA, Estimate, Sample, Spectrum, Spread
 from dcc.uncertain.kinds import Floats
 
@@ -131,14 +132,14 @@ def posterior_estimate(sample: Sample, density: Density, mixing: tuple[Floats, F
     y = float(found.shares @ found.means)
     u = math.sqrt(found.shares @ (found.variances + (found.means - y) ** 2))
     tau = float(found.shares @ found.tau)
-    widened = sample.own + tau**2 * np.eye(len(sample.x))
+    widened = with_tau(sample.own, tau)
     weights = fit(sample.x, widened).gain[0]
 
-    def spread(with_tau: bool) -> Spread:
+    def spread(has_tau: bool) -> Spread:
         """Of what the model predicts for each laboratory, less μ."""
         kept = found.shares > 1e-12
         centres = (found.means - y)[kept, None, None]
-        factors, parts = mixing if with_tau else (np.zeros(1), np.ones(1))
+        factors, parts = mixing if has_tau else (np.zeros(1), np.ones(1))
         dark = found.tau[kept, None, None] ** 2 * factors
         sizes = []
         for at, (row, dof) in enumerate(zip(sample.everyone, sample.all_dof, strict=True)):

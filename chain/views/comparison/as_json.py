@@ -8,10 +8,12 @@ from chain.comparison.auditing import Subsets, Variant
 from chain.comparison.complex_values import ComplexComparison
 from chain.comparison.inputs.sources import Source
 from chain.comparison.least_squares import Consistency
+from chain.comparison.outcome import AtPoint
 from chain.comparison.published import Figure
 from chain.comparison.report import Section
 from chain.views.blocks import Document, members
 from chain.views.budgets import budget_json
+from chain.views.comparison.relative import why_not_relative
 from chain.views.comparison.sweep import discrepant, scores, worst
 from chain.views.figures import number_json
 from dcc.uncertain.complex import UncertainComplex
@@ -35,9 +37,15 @@ def _equivalence(d: Equivalence, budgets: Collection[str] = ()) -> Document:
     return document | ({"budget": budget_json(d.budget())} if d.lab in budgets else {})
 
 
+def _relative(d: Equivalence, y: float | None) -> Document:
+    U = d.U_d / abs(y) if y and d.has_u else None
+    return {"d_relative": d.d / y if y else None, "U_d_relative": U}
+
+
 def _verdict(comparison: Comparison, budgets: Collection[str] = ()) -> Document:
     y = comparison.reference
     is_tested = comparison.test.dof or comparison.options.needs_u
+    divisor = None if why_not_relative(comparison) else float(y.value)
     has_z = any(p.z is not None for p in comparison.participants)
     return {
         "reference": {"method": y.method, **_number(y.number), "tau": y.tau, "k": y.k, "U": y.U}
@@ -48,6 +56,7 @@ def _verdict(comparison: Comparison, budgets: Collection[str] = ()) -> Document:
         "participants": [
             {"lab": p.lab, "included": p.included, **_number(p.result), "weight": p.weight}
             | _equivalence(p, budgets)
+            | _relative(p, divisor)
             | ({} if p.has_u else {"u": None})
             | (members(p, "z z_prime") if has_z else {})
             for p in comparison.participants
@@ -127,11 +136,15 @@ def _link(link: Link, budgets: Collection[str]) -> Document:
     }
 
 
+def _where(comparison: AtPoint) -> Document:
+    label, unit = comparison.point_label or None, comparison.unit or None
+    return {"point": comparison.point, "point_label": label, "unit": unit}
+
+
 def _section(section: Section, budgets: Collection[str]) -> Document:
     comparison = section.comparison
     return {
-        "point": comparison.point,
-        "unit": comparison.unit or None,
+        **_where(comparison),
         **_verdict(comparison, budgets),
         **members(comparison, "u_d linear notes equations u_transfer"),
         **_design(comparison),
@@ -148,8 +161,7 @@ def _parts(z: UncertainComplex) -> Document:
 
 def _complex(comparison: ComplexComparison) -> Document:
     return {
-        "point": comparison.point,
-        "unit": comparison.unit or None,
+        **_where(comparison),
         "reference": {"method": comparison.options.name, **_parts(comparison.reference)},
         **_test(comparison.test),
         "participants": [

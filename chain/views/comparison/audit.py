@@ -169,12 +169,12 @@ def shared_in_sweep(report: Report) -> Blocks:
     parts = [replace(e, number=part) for e in middle.entries for part in e.number.parts]
     if shared := shared_influences(parts):
         title = in_unit(
-            f"At {middle.point}, the shared influences and their components", middle.unit
+            f"At {middle.point_label}, the shared influences and their components", middle.unit
         )
         yield Text(f"The evaluation allows for what is shared at every point. {title}:")
         yield from _shared(shared)
     else:
-        yield Text(f"At {middle.point}, the results have no influence in common.")
+        yield Text(f"At {middle.point_label}, the results have no influence in common.")
     yield from _traceable(traceability(parts))
 
 
@@ -188,14 +188,14 @@ def checks_view(report: Report) -> Blocks:
 
 def _claims(report: Report) -> Blocks:
     claims = report.claims
-    units = {each.comparison.point: each.comparison.unit for each in report.sections}
+    points = {each.point: each for each in report.comparisons}
     columns: dict[str, list[str]] = {
         "Laboratory": [c.lab for c in claims],
-        "Point": [c.point or "" for c in claims],
+        "Point": [points[c.point].point_label for c in claims],
         "Claimed": [figure(c.claimed, 3) for c in claims],
         "Stated": [figure(c.stated, 3) for c in claims],
         "Supportable": [figure(c.supportable, 3) for c in claims],
-        "Unit": [units[c.point] for c in claims],
+        "Unit": [points[c.point].unit for c in claims],
         "Finding": [c.finding for c in claims],
     }
     yield table(columns, ("Point", "Unit", "Finding"))
@@ -208,10 +208,11 @@ def _figures(report: Report) -> Blocks:
         yield Text(f"All {len(report.figures)} agree with their recomputation.")
         return
     yield Text(f"{len(wrong)} of {len(report.figures)} disagree beyond their printed digits.")
+    labels = {each.point: each.point_label for each in report.comparisons}
     columns = {
         "Figure": [f.name for f in wrong],
         "Laboratory": [f.lab or "reference" * (f.name in ("value", "u", "U")) for f in wrong],
-        "Point": [f.point or "" for f in wrong],
+        "Point": [labels.get(f.point, "") for f in wrong],
         "Printed": [numeral(f.printed) for f in wrong],
         "Recomputed": [
             "none"

@@ -1,34 +1,11 @@
-"""One laboratory's figures at every point, and degrees of equivalence in relative terms."""
+"""One laboratory's figures at every point."""
 
-import re
-
-from chain.comparison import Comparison, ComparisonError, Report
+from chain.comparison import Comparison, Report
 from chain.comparison.complex_values import ComplexComparison
-from chain.comparison.description import RELATIVE
-from chain.views.comparison.outcome import En_text, score_columns
+from chain.comparison.outcome import En_text
+from chain.views.comparison.outcome import score_columns
+from chain.views.comparison.relative import relative_factor
 from chain.views.figures import Digits, unit_suffix
-from dcc.units import unit_as_written
-
-# Nearer to zero than this many u, the uncertainty of the divisor would count.
-_LEAST_DIVISOR = 10
-
-
-def relative_factor(report: Report, comparison: Comparison | ComplexComparison) -> float:
-    """What turns d into d/y, in the plan's relative unit."""
-    about, at = report.request.description, f" at {comparison.point}" * bool(comparison.point)
-    if isinstance(comparison, ComplexComparison):
-        cause = "the results are complex"
-    elif re.match(r"dB|Np|B$", comparison.unit) or (
-        unit_as_written(comparison.unit).offset and not comparison.entries[0].difference
-    ):
-        cause = f"the zero of {comparison.unit} is arbitrary"
-    elif abs(comparison.reference.value) <= _LEAST_DIVISOR * comparison.reference.u:
-        cause = f"the reference value{at} is within {_LEAST_DIVISOR} u of zero"
-    else:
-        return RELATIVE[about.relative or "%"] / float(comparison.reference.value)
-    raise ComparisonError(
-        f"{about.file}, [report] relative: d/y has no meaning here, as {cause}; leave it out."
-    )
 
 
 def _rounded(x: float, u: float, scale: float) -> str:
@@ -48,11 +25,11 @@ def _real_row(report: Report, at: int, lab: str) -> dict[str, str]:
         "U(d)": _rounded(U, U, 0) * bool(U),
     }
     if unit := report.request.description.relative:
-        factor = relative_factor(report, comparison)
+        factor = relative_factor(comparison, unit)
         size = U * abs(factor)
         row[f"d/y [{unit}]"] = _rounded(p.d * factor, size, p.d * factor)
-        row[f"U(d)/y [{unit}]"] = _rounded(size, size, 0) * bool(U)
-    row["En "] = En_text(p) * bool(U)
+        row[f"U(d)/|y| [{unit}]"] = _rounded(size, size, 0) * bool(U)
+    row["En "] = En_text(p.En) * bool(U)
     with_zeta = p.z is not None or comparison.options.name == "assigned"
     row |= {name: cell for name, (cell,) in score_columns([p], with_zeta).items()}
     for d in link.participants if link else ():
@@ -70,7 +47,7 @@ def _complex_row(comparison: ComplexComparison, lab: str) -> dict[str, str]:
     figures |= {"Re y": y.real.x, "Im y": y.imag.x, "u(Re y)": y.real.u, "u(Im y)": y.imag.u}
     figures |= {"Re d": p.d.real, "Im d": p.d.imag}
     row = {name: digits(x) for name, x in (figures | {"U(d)": p.U_d}).items()}
-    return row | {"En ": "- " if p.En is None else f"{p.En:.2f}{' *'[p.discrepant]}"}
+    return row | {"En ": En_text(p.En)}
 
 
 def own_columns(report: Report, lab: str) -> dict[str, list[str]]:
@@ -81,7 +58,7 @@ def own_columns(report: Report, lab: str) -> dict[str, list[str]]:
             is_real = isinstance(comparison, Comparison)
             row = _real_row(report, at, lab) if is_real else _complex_row(report.complex[at], lab)
             unit = unit_suffix(comparison.unit).strip()
-            rows.append({"Point": comparison.point or "", "Unit": unit, **row})
+            rows.append({"Point": comparison.point_label, "Unit": unit, **row})
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: [row.get(name, "") for row in rows] for name in names}
     return {name: cells for name, cells in columns.items() if any(cells)}

@@ -1,7 +1,7 @@
 """What a comparison's report says beside its outcome: who measured what, and how it travelled."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from chain.comparison import Comparison, Entry, Report
@@ -10,8 +10,8 @@ from chain.comparison.layout import STATED
 from chain.comparison.matching import name_key
 from chain.views.blocks import Block, Blocks, Facts, Heading, Section, Text, facts, table
 from chain.views.budgets import budget_view
-from chain.views.comparison.outcome import digits_for
-from chain.views.figures import dof_text, figure, unit_suffix, with_uncertainty
+from chain.views.comparison.outcome import changes_of, digits_for
+from chain.views.figures import dof_text, figure, unit_suffix
 from dcc.budget import budget
 
 
@@ -111,18 +111,6 @@ def budgets_view(comparison: Comparison) -> Blocks:
             yield from budget_view(rows, comparison.unit)
 
 
-def changes_of(comparison: Comparison) -> Sequence[tuple[str, str]]:
-    """Of the artefacts, as facts."""
-    found, unit = [], comparison.unit
-    for artefact in comparison.artefacts:
-        of = f" of {artefact.name}" * (len(comparison.artefacts) > 1)
-        if artefact.drift is not None:
-            found.append((f"Drift{of} per year", with_uncertainty(artefact.drift, unit)))
-        for day, step in artefact.steps.items():
-            found.append((f"Step{of} on {day.date()}", with_uncertainty(step, unit)))
-    return found
-
-
 def stability_view(report: Report) -> Blocks:
     """What was allowed for, which is not evidence that nothing else happened."""
     if report.is_sweep or report.complex:
@@ -133,7 +121,7 @@ def stability_view(report: Report) -> Blocks:
     else:
         pairs = []
         for comparison in (section.comparison for section in report.sections):
-            at = f" at {comparison.point}" * bool(comparison.point)
+            at = comparison._at
             pairs += [(name + at, value) for name, value in changes_of(comparison)]
             if size := comparison.u_transfer:
                 size_text = figure(size, 3) + unit_suffix(comparison.unit)

@@ -5,18 +5,17 @@ from statistics import median_low
 
 from chain.comparison import Comparison, Equivalence, Link, Participant, Report
 from chain.comparison.methods import BY_NAME, FIGURES
-from chain.comparison.outcome import K, weight_text
+from chain.comparison.outcome import En_text, K, weight_text
 from chain.views import blocks
 from chain.views.blocks import Blocks, Section, Table, Text, facts, section, table
 from chain.views.budgets import budget_view
 from chain.views.comparison.audit import audit_view, checks_view, chi2_text, consistency_view
+from chain.views.comparison.relative import relative_factor
 from chain.views.comparison.sweep import complex_view, summary_view
 from chain.views.figures import Digits, figure, in_unit, with_uncertainty
 from dcc.wording import listed
 
-
-def En_text(d: Equivalence) -> str:
-    return "- " if d.En is None else f"{d.En:z.2f}{'*' if d.discrepant else ' '}"
+SCORE_MARKS = "A score beyond ±2 is questionable (?), and from ±3 on unsatisfactory (*)."
 
 
 def score_columns(participants: Sequence[Participant], with_zeta: bool) -> dict[str, list[str]]:
@@ -32,9 +31,11 @@ def score_columns(participants: Sequence[Participant], with_zeta: bool) -> dict[
     }
 
 
-def digits_for(sizes: Iterable[float], equivalences: Iterable[Equivalence]) -> Digits:
+def digits_for(
+    sizes: Iterable[float], equivalences: Iterable[Equivalence], factor: float = 1
+) -> Digits:
     """With no uncertainties, by the typical deviation, so that an outlier rounds nobody away."""
-    deviations = [abs(e.d) for e in equivalences if e.d] or [0.0]
+    deviations = [abs(factor * e.d) for e in equivalences if e.d] or [0.0]
     return Digits([u for u in sizes if u] or [median_low(deviations) / 10])
 
 
@@ -48,7 +49,7 @@ def _with_equivalences(
     columns = columns | {
         "d": [digits(e.d) for e in equivalences],
         "U(d)": [digits(e.U_d) * (e.has_u and bool(sizes)) for e in equivalences],
-        "En ": [En_text(e) * bool(sizes) for e in equivalences],
+        "En ": [En_text(e.En) * bool(sizes) for e in equivalences],
     }
     intervals = [blocks.Interval(e.d, e.U_d * e.has_u, e.discrepant) for e in equivalences]
     return table(columns | (scores or {}), ("Artefact", "Date"), intervals if sizes else ())
@@ -80,6 +81,18 @@ def method_view(report: Report) -> Section:
     return section(f"Method: {options.properties.title}", *map(Text, (symbols, *sentences)))
 
 
+def changes_of(comparison: Comparison) -> Sequence[tuple[str, str]]:
+    """Of the artefacts, as facts."""
+    found, unit = [], comparison.unit
+    for artefact in comparison.artefacts:
+        of = f" of {artefact.name}" * (len(comparison.artefacts) > 1)
+        if artefact.drift is not None:
+            found.append((f"Drift{of} per year", with_uncertainty(artefact.drift, unit)))
+        for day, step in artefact.steps.items():
+            found.append((f"Step{of} on {day.date()}", with_uncertainty(step, unit)))
+    return found
+
+
 def verdict_view(comparison: Comparison) -> Blocks:
     y, unit = comparison.reference, comparison.unit
     included = sum(p.included for p in comparison.participants)
@@ -99,10 +112,7 @@ def verdict_view(comparison: Comparison) -> Blocks:
         on = f" on {comparison.date.date()}" if comparison.date else ""
         on += ", before any step" * bool(artefact.steps)
         fields.append((f"Reference value{of}", with_uncertainty(artefact.value, unit, y.k) + on))
-        if artefact.drift is not None:
-            fields.append((f"Drift{of} per year", with_uncertainty(artefact.drift, unit)))
-        for day, step in artefact.steps.items():
-            fields.append((f"Step{of} on {day.date()}", with_uncertainty(step, unit)))
+    fields += changes_of(comparison)
     test = comparison.test
     if test.birge_ratio is not None:
         fields.append(("Consistency", f"{chi2_text(test)}, Birge ratio {test.birge_ratio:.2f}"))
@@ -123,10 +133,7 @@ def scores_legend(comparison: Comparison) -> Blocks:
         size = f"= {figure(sigma)}{unit}"
         if comparison.options.leave_one_out and not comparison.options.sigma_pt:
             size = "from the robust standard deviation of the other results"
-        yield Text(
-            f"z and z′ have σ_pt {size}. " * any(scores["z "])
-            + "A score beyond ±2 is questionable (?), and from ±3 on unsatisfactory (*)."
-        )
+        yield Text(f"z and z′ have σ_pt {size}. " * any(scores["z "]) + SCORE_MARKS)
 
 
 def participants_view(comparison: Comparison, with_each_result: bool = True) -> Blocks:
@@ -164,6 +171,19 @@ def participants_view(comparison: Comparison, with_each_result: bool = True) -> 
         }
         title = in_unit("Each result against the reference value", comparison.unit)
         yield section(title, _with_equivalences(columns, comparison.residuals))
+
+
+def relative_view(comparison: Comparison, unit: str | None) -> Blocks:
+    if unit:
+        factor, participants = relative_factor(comparison, unit), comparison.participants
+        sizes = [abs(factor) * p.U_d * p.has_u for p in participants]
+        digits = digits_for(sizes, participants, factor)
+        columns = {
+            "Laboratory": [p.lab for p in participants],
+            "d/y": [digits(factor * p.d) for p in participants],
+            "U(d)/|y|": [digits(U) * bool(U) for U in sizes],
+        }
+        yield section(f"Relative to the reference value, in {unit}", table(columns))
 
 
 def bilateral_view(comparison: Comparison) -> Section:
@@ -216,8 +236,8 @@ def overview(report: Report) -> Blocks:
     labs = list(dict.fromkeys(p.lab for c in comparisons for p in c.participants))
     rows = []
     for c in comparisons:
-        scores = {p.lab: En_text(p) for p in c.participants}
-        rows.append([c.point or "", figure(c.p, 2), *(scores.get(n, "") for n in labs)])
+        scores = {p.lab: En_text(p.En) for p in c.participants}
+        rows.append([c.point_label, figure(c.p, 2), *(scores.get(n, "") for n in labs)])
     if len(rows) > 1:
         every = Table(["Point", "p", *(f"{n} " for n in labs)], rows, range(1, len(labs) + 2))
         yield section(f"En at each of the {blocks.counted(len(rows), 'point')}", every)
@@ -233,9 +253,9 @@ def report_view(report: Report, bilateral: bool = False, budgets: Collection[str
         yield from complex_view(point)
     for each in report.sections:
         comparison, link = each.comparison, each.link
-        title = f"Comparison at {comparison.point}" if comparison.point else "Comparison"
-        yield section(title, *verdict_view(comparison))
+        yield section(f"Comparison{comparison._at}", *verdict_view(comparison))
         yield Section(list(participants_view(comparison)))
+        yield from relative_view(comparison, report.request.description.relative)
         if bilateral:
             yield bilateral_view(comparison)
         if link:

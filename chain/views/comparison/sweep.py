@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from chain.comparison import Comparison, Report
 from chain.comparison.complex_values import CONVENTION, ComplexComparison
 from chain.comparison.matching import size_of
+from chain.comparison.outcome import En_text
 from chain.views.blocks import Blocks, Section, Text, counted, facts, section, table
 from chain.views.comparison.audit import chi2_text, consistency_view
 from chain.views.figures import Digits, figure, in_unit, with_uncertainty
@@ -48,11 +49,11 @@ def discrepant(own: Sequence[Score]) -> int:
 
 
 def _notes(report: Report) -> Blocks:
-    points: dict[str, list[str | None]] = {}
+    points: dict[str, list[str]] = {}
     links = {each.comparison.point: each.link.notes for each in report.sections if each.link}
     for comparison in report.comparisons:
         for note in (*comparison.notes, *links.get(comparison.point, ())):
-            points.setdefault(note, []).append(comparison.point)
+            points.setdefault(note, []).append(comparison.point_label)
     for note, own in list(points.items())[:_MOST_NOTES]:
         where = own[0] if len(own) == 1 else counted(len(own), "point")
         yield Text(f"At {where}: " * (len(own) < len(report.comparisons)) + note, "Note:")
@@ -65,7 +66,7 @@ def summary_view(report: Report, with_advice: bool = True) -> Section:
     tested = [c for c in every if c.test.dof]
     fields = [
         ("Method", report.request.options.properties.title),
-        ("Points", f"{len(every)}, from {every[0].point} to {every[-1].point}"),
+        ("Points", f"{len(every)}, from {every[0].point_label} to {every[-1].point_label}"),
     ]
     if tested:
         failed, least = (
@@ -75,14 +76,14 @@ def summary_view(report: Report, with_advice: bool = True) -> Section:
         fields.append(("Not consistent at 5 %", f"{failed} of {counted(len(tested), 'point')}"))
         inside = {e.lab for c in tested for e in c.entries if e.included}
         fields.append(("Covered by that test", f"{len(inside)} of {len(found)} laboratories"))
-        fields.append(("Least consistent", f"{least.point}: {chi2_text(least.test)}"))
+        fields.append(("Least consistent", f"{least.point_label}: {chi2_text(least.test)}"))
     tops = [worst(own) for own in found.values()]
     columns = {
         "Laboratory": list(found),
         "Points": [str(len(own)) for own in found.values()],
         "|En| > 1": [str(discrepant(own)) for own in found.values()],
         "Largest |En|": ["" if top.En is None else f"{abs(top.En):.2f}" for top in tops],
-        "At": [every[top.at].point or "" for top in tops],
+        "At": [every[top.at].point_label for top in tops],
         "|d|" if report.complex else "d": [figure(top.d, 3) for top in tops],
         "U(d)": [figure(top.U_d, 2) if top.U_d else "" for top in tops],
         "Unit": [every[top.at].unit for top in tops],
@@ -166,8 +167,9 @@ def complex_view(comparison: ComplexComparison) -> Blocks:
         ("Consistency", chi2_text(test) * bool(test.dof)),
     ]
     notes = (Text(note, "Note:") for note in comparison.notes)
-    title = f"Comparison at {comparison.point}" if comparison.point else "Comparison"
-    yield section(title, facts(fields), *consistency_view(comparison), *notes)
+    yield section(
+        f"Comparison{comparison._at}", facts(fields), *consistency_view(comparison), *notes
+    )
     labs = comparison.participants
     digits = Digits(p.U_d for p in labs)
     is_assigned = comparison.options.name == "assigned"
@@ -179,6 +181,6 @@ def complex_view(comparison: ComplexComparison) -> Blocks:
         "Im d": [digits(p.d.imag) for p in labs],
         "|d|": [digits(abs(p.d)) for p in labs],
         "U(d)": [digits(p.U_d) for p in labs],
-        "En ": ["- " if p.En is None else f"{p.En:.2f}{' *'[p.discrepant]}" for p in labs],
+        "En ": [En_text(p.En) for p in labs],
     }
     yield section(in_unit("Degrees of equivalence", unit), table(columns), Text(CONVENTION))

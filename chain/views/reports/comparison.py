@@ -13,9 +13,10 @@ from chain.views.budgets import budget_with_bars
 from chain.views.comparison import description as parts
 from chain.views.comparison import outcome as view
 from chain.views.comparison.audit import audit_view, checks_view, shared_in_sweep
-from chain.views.comparison.by_point import own_columns, relative_factor
+from chain.views.comparison.by_point import own_columns
+from chain.views.comparison.relative import check_relative, relative_factor
 from chain.views.comparison.sweep import complex_view, summary_view, sweep_plots
-from chain.views.figures import Digits, value_text
+from chain.views.figures import value_text
 from chain.views.plots import FAR, Axis, Colour, Line, Mark, Matrix, Plot, Points, Rule
 from dcc.errors import remedy
 
@@ -33,9 +34,7 @@ _CODED = (
 def comparison_page(found: Report, bilateral: bool = False, budgets: Collection[str] = ()) -> Page:
     about, is_coded = found.request.description, bool(found.request.codes)
     is_brief = found.is_sweep and not (bilateral or budgets)
-    if about.relative:
-        for comparison in found.comparisons:
-            relative_factor(found, comparison)
+    check_relative(found)
     blocks = [
         parts.about_view(about, ("Participants", len(found.labs))),
         *parts.text_view(about.text),
@@ -68,7 +67,7 @@ def _reported(found: Report, is_coded: bool) -> Blocks:
         if is_coded and not comparison.is_plain:
             continue
         if comparison.point:
-            yield Heading(f"At {comparison.point}")
+            yield Heading(f"At {comparison.point_label}")
         yield from parts.reported_view(comparison, is_coded)
         yield from (_results(comparison, artefact) for artefact in comparison.artefacts)
         if not is_coded:
@@ -91,13 +90,13 @@ def _every_point(found: Report) -> Blocks:
 
 def _point(found: Report, point: Section, bilateral: bool, budgets: Collection[str]) -> Blocks:
     comparison, link, is_coded = point.comparison, point.link, bool(found.request.codes)
-    at = f" at {comparison.point}" * bool(comparison.point)
+    at = comparison._at
     yield section(f"Reference value{at}", *view.verdict_view(comparison))
     title, *equivalences = view.participants_view(comparison, with_each_result=not is_coded)
     unit = found.request.description.relative
-    factor = relative_factor(found, comparison) if unit else 1.0
+    factor = relative_factor(comparison, unit) if unit else 1.0
     plot = _equivalences(comparison, comparison.participants, "the reference value", unit, factor)
-    equivalences += [*(_relative(comparison, unit, factor) if unit else ()), plot]
+    equivalences += [*view.relative_view(comparison, unit), plot]
     equivalences += _z_scores(comparison)
     if link:
         equivalences.append(view.link_view(link, comparison.unit))
@@ -130,20 +129,6 @@ def _z_scores(comparison: Comparison) -> Blocks:
     if scored:
         labs = Axis(names=[lab for _, lab in scored])
         yield Plot(caption, labs, Axis("z", widest=(-_MOST_Z, _MOST_Z)), marks)
-
-
-def _relative(comparison: Comparison, unit: str, factor: float) -> Blocks:
-    participants = comparison.participants
-    sizes = [abs(factor) * p.U_d * p.has_u for p in participants]
-    digits = Digits(
-        sizes if any(sizes) else [float(np.median([abs(factor * p.d) for p in participants])) / 10]
-    )
-    columns = {
-        "Laboratory": [p.lab for p in participants],
-        "d/y": [digits(factor * p.d) for p in participants],
-        "U(d)/|y|": [digits(U) * bool(U) for U in sizes],
-    }
-    yield section(f"Relative to the reference value, in {unit}", table(columns))
 
 
 def _results(comparison: Comparison, artefact: Artefact) -> Plot:

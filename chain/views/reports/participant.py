@@ -11,7 +11,8 @@ from chain.comparison.exporting import equivalence_table
 from chain.views.blocks import Blocks, Heading, Page, Table, Text, counted
 from chain.views.comparison import description as parts
 from chain.views.comparison.by_point import own_columns
-from chain.views.comparison.outcome import coverage_text, method_view, scores_legend
+from chain.views.comparison.outcome import SCORE_MARKS, coverage_text, method_view, scores_legend
+from chain.views.comparison.relative import check_relative
 from chain.views.comparison.sweep import own_plot
 from chain.views.plots import Axis, Mark, Plot, Points, Rule
 from dcc.errors import warn
@@ -27,6 +28,7 @@ class OwnPage(NamedTuple):
 
 def participant_pages(report: Report) -> Iterator[OwnPage]:
     labs, codes = report.labs, codes_of(report)
+    check_relative(report)
     _warn_of_few(report)
     for lab, stem in zip(labs, file_stems(codes.get(lab, lab) for lab in labs), strict=True):
         about = screened(report, set(labs) - {lab})
@@ -79,7 +81,7 @@ def _figures(report: Report, lab: str) -> Blocks:
         yield from scores_legend(section.comparison)
         yield _plot(section.comparison, lab)
     if len(report.sections) > 1 and ("ζ " in columns or "z " in columns):
-        yield Text("A score beyond ±2 is questionable (?), and from ±3 on unsatisfactory (*).")
+        yield Text(SCORE_MARKS)
     if report.request.options.name != "assigned":
         counts = sorted({sum(p.included for p in c.participants) for c in report.comparisons})
         least = f"{counts[0]} to " * (len(counts) > 1)
