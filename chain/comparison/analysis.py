@@ -14,9 +14,9 @@ from chain.comparison.methods import BY_NAME, Dispersion
 from chain.comparison.outcome import Artefact, Comparison, Equivalence, K, Participant, Reference
 from chain.comparison.preparation import estimated_errors, prepare
 from chain.comparison.remarks import remarks
+from chain.comparison.sample import Mask, Spread
 from chain.comparison.solution import NO_WEIGHT, Solution, solve
 from chain.comparison.statistics.intervals import COVERAGE
-from chain.comparison.statistics.sample import Mask, Spread
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats

@@ -15,8 +15,8 @@ from chain.comparison.matching import name_key
 from chain.comparison.methods import BY_NAME, METHODS
 from chain.comparison.outcome import Comparison
 from chain.comparison.reduction import reduce
+from chain.comparison.sample import Sample
 from chain.comparison.solution import Solution, sample_of, solve
-from chain.comparison.statistics.sample import Sample
 from chain.comparison.subsets import MOST_TIES, largest_consistent
 from chain.comparison.suggestion import Suggestion, suggest
 from dcc.uncertain.components import Components, components

@@ -19,7 +19,7 @@ from chain.comparison.least_squares import (
 )
 from chain.comparison.outcome import AtPoint
 from chain.comparison.preparation import prepare
-from chain.comparison.relative import at_fitted_values
+from chain.comparison.shared_factors import at_fitted_values
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.matrix import covariance_matrix
@@ -123,7 +123,8 @@ def evaluate_complex(given: Sequence[Entry], options: Options) -> ComplexCompari
     results = [cast(UncertainComplex, entry.number) for entry in entries]
     origin = complex(results[int(included.argmax())].x)
     scale = scale_of(entries, origin)
-    parts = [part for result in results for part in ((result - origin) / scale).parts]
+    scaled = [(result - origin) / scale for result in results]
+    parts = [part for result in scaled for part in result.parts]
     x, stated = np.array([float(part.x) for part in parts]), covariance_matrix(parts)
     design, rows = np.tile(np.eye(2), (len(entries), 1)), np.repeat(included, 2)
     covariance = stated
@@ -131,7 +132,7 @@ def evaluate_complex(given: Sequence[Entry], options: Options) -> ComplexCompari
         names = [entry.lab for entry, own in zip(entries, included, strict=True) if own]
         remedy = "give both parts of each result an uncertainty, or exclude one of them"
         check_regular(stated[np.ix_(rows, rows)], np.repeat(names, 2).tolist(), remedy)
-        fitted = at_fitted_values(parts, origin / scale, stated, design, rows)
+        fitted = at_fitted_values(scaled, origin / scale, stated, design[::2, :1], included)
         covariance = stated if fitted is None else fitted
 
     def gain(rows: Any) -> Floats:

@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 
 from chain.comparison.entry import ComparisonError, Entry, Options, read_step
-from chain.comparison.least_squares import check_regular, is_diagonal
+from chain.comparison.least_squares import check_regular
 from chain.comparison.matching import name_key
-from chain.comparison.relative import at_fitted_values
-from chain.comparison.statistics.sample import Mask
+from chain.comparison.sample import Mask
+from chain.comparison.shared_factors import at_fitted_values
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.matrix import covariance_matrix
@@ -259,7 +259,7 @@ def lay_out(entries: Sequence[Entry], options: Options) -> Layout:
             "Repeats, drift, steps and several artefacts are weighted by the results' "
             "uncertainties, and not all are stated; give them, or one result for each laboratory."
         )
-    if has_u and not is_diagonal(covariance[np.ix_(included, included)]):
+    if has_u:
         shift = float(origin) / scale
         fitted = at_fitted_values(numbers, shift, covariance, layout.design, included)
         if fitted is not None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
-    from chain.comparison.statistics.sample import Estimate, Sample
+    from chain.comparison.sample import Estimate, Sample
 
 Dispersion: TypeAlias = Literal["stated", "reference", "tau"]
 

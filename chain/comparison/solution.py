@@ -9,7 +9,7 @@ from chain.comparison.entry import ComparisonError, Options
 from chain.comparison.layout import Layout
 from chain.comparison.least_squares import Consistency, fit, is_regular
 from chain.comparison.reduction import Reduction, reduce
-from chain.comparison.statistics.sample import Estimate, Sample, is_alone
+from chain.comparison.sample import Estimate, Sample, is_alone
 from dcc.uncertain.kinds import Floats
 
 NO_WEIGHT = 1e-15

@@ -48,18 +48,23 @@ class SharedFactors:
         """The plain covariance matrix, as a SciPy sparse array with a row for each part."""
         return self._covariance(self._components)
 
-    def at(self, observed: Floats, fitted: Floats, smooth: Floats | None = None) -> Any:
+    def at(
+        self, observed: Floats, fitted: Floats, smooth: Floats | None = None, used: Any = None
+    ) -> Any:
         """The covariance with each shared factor taken at `fitted`; None if there is no factor.
 
         Args:
             observed: A row for each variable, with y last, and a column for each point.
             fitted: The same, as the mean or the curve has them.
             smooth: The design matrix of the fit.
+            used: Which points enter the fit, if not all. The others stay as they were observed.
         """
         observed, fitted = np.atleast_2d(observed, fitted)
         count, changed = observed.shape[1], self._components.copy()
         alike: dict[bytes, list[Integers]] = {}
         for cells in self._shared:
+            if used is not None:
+                cells = cells[used[changed.indices[cells] % count]]
             rows = changed.indices[cells]
             for variable in np.unique(rows // count):
                 own = rows // count == variable
@@ -81,9 +86,9 @@ class SharedFactors:
 
     def _covariance(self, components: Any) -> Any:
         if np.iscomplexobj(components):
-            from scipy.sparse import kron
-
-            components = kron(components, [[1], [-1j]], "csr").real
+            c, (count, width) = components, components.shape
+            rows = (2 * c.indices[:, None] + [0, 1]).ravel()
+            components = type(c)((c.data.view(float), rows, 2 * c.indptr), (2 * count, width))
         return (components @ self._correlations @ components.T).tocsr()
 
     @cached_property
@@ -117,7 +122,7 @@ def _noise_in(
         return noise
     components = components / (scale := abs(components).max(axis=0))
     least, parts = np.full(components.shape[1], _CHANCE), 1 + np.iscomplexobj(own)
-    for trend, rough in _regressors(fitted, residuals, smooth):
+    for trend, rough in _regressors(fitted, residuals, smooth) if len(own) > 2 else ():
         before = components - trend @ (trend.T.conj() @ components)
         apart = rough - trend @ (trend.T.conj() @ rough)
         slopes, _, rank, _ = np.linalg.lstsq(apart, before, rcond=1e-8)
@@ -136,9 +141,14 @@ def _noise_in(
         least[better & (left < 1e-16 * total)] = 0
     unit = own / abs(own).max()
     ratios = unit.conj() @ components / np.vdot(unit, unit)
-    exact = abs(components - np.outer(unit, ratios)).max(axis=0) < _ROUNDING
+    misfit = components - np.outer(unit, ratios)
+    moved = np.outer(residuals[variable] / abs(own).max(), ratios)
+    # Few points pass no test, but a factor is nearly proportional to them, noise and all.
+    near = np.linalg.norm(misfit, axis=0) < np.linalg.norm(moved - moved.mean(axis=0), axis=0) / 4
+    near &= abs(ratios) * scale < _LARGEST_FACTOR * abs(own).max()
+    found = (abs(misfit).max(axis=0) < _ROUNDING) | (near & (least == _CHANCE))
     if abs(unit - unit[0]).max() > 100 * _ROUNDING:
-        noise[:, exact] = np.outer(residuals[variable] / abs(own).max(), (ratios * scale)[exact])
+        noise[:, found] = (moved * scale)[:, found]
     return noise
 
 

@@ -59,6 +59,17 @@ def test_a_factor_may_come_before_a_weighted_mean_or_after(count, offset):
     )
 
 
+@pytest.mark.parametrize("corrections", [(0.02, -0.03), (0.02, -0.03, 0.01)])
+def test_a_small_correction_does_not_hide_a_factor_among_few_terms(corrections):
+    K = ureal(1, 0.2)
+    terms = [K * ureal(x, 0.3) + c for x, c in zip((9, 11, 10.4), corrections, strict=False)]
+    mean = dcc.weighted_mean(terms).x
+    shared = 0.2 * (mean - np.array(corrections))
+    weights = np.linalg.solve(0.09 * np.eye(len(terms)) + np.outer(shared, shared), shared**0)
+    # With the factor at the observed values it would be 5.4.
+    assert mean == pytest.approx(weights @ [term.x for term in terms] / weights.sum(), abs=0.02)
+
+
 def test_a_factor_of_some_terms_is_weighted_at_the_mean():
     K, y = ureal(1, 0.05), noisy(np.full(20, 10.0), 0.5)
     mean = dcc.weighted_mean([K * each for each in y[:10]] + y[10:])

@@ -4,7 +4,7 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
-from chain.comparison.statistics.sample import Estimate, Sample
+from chain.comparison.sample import Estimate, Sample
 
 
 def assigned(sample: Sample, options: Options) -> Estimate:

@@ -4,6 +4,7 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.posterior import (
     HIERARCHY,
     POSTERIOR,
@@ -11,7 +12,6 @@ from chain.comparison.statistics.posterior import (
     normal_density,
     posterior_estimate,
 )
-from chain.comparison.statistics.sample import Estimate, Sample
 
 
 def gaussian(sample: Sample, options: Options) -> Estimate:

@@ -7,8 +7,8 @@ import numpy as np
 from chain.comparison.entry import ComparisonError, Options
 from chain.comparison.least_squares import is_diagonal
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.posterior import HIERARCHY, POSTERIOR, PRIORS, posterior_estimate
-from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 

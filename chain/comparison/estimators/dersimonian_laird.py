@@ -7,6 +7,7 @@ import numpy as np
 from chain.comparison.entry import Options
 from chain.comparison.least_squares import fit
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.bootstrap import bootstrapped
 from chain.comparison.statistics.random_effects import (
     INTERVAL,
@@ -14,7 +15,6 @@ from chain.comparison.statistics.random_effects import (
     random_effects,
     residual_precision,
 )
-from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 

@@ -3,7 +3,7 @@
 from chain.comparison.entry import Options
 from chain.comparison.least_squares import fit
 from chain.comparison.methods import Method
-from chain.comparison.statistics.sample import Estimate, Sample
+from chain.comparison.sample import Estimate, Sample
 
 
 def gls(sample: Sample, options: Options) -> Estimate:

@@ -6,8 +6,8 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.intervals import half_width
-from chain.comparison.statistics.sample import Estimate, Sample
 
 
 def linear_pool(sample: Sample, options: Options) -> Estimate:

@@ -2,13 +2,13 @@
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.random_effects import (
     INTERVAL,
     RANDOM_EFFECTS,
     mandel_paule_tau,
     random_effects,
 )
-from chain.comparison.statistics.sample import Estimate, Sample
 
 
 def mandel_paule(sample: Sample, options: Options) -> Estimate:

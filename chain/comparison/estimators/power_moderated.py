@@ -7,9 +7,9 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.intervals import generalised_half_width
 from chain.comparison.statistics.random_effects import INTERVAL, mandel_paule_tau
-from chain.comparison.statistics.sample import Estimate, Sample
 
 
 def power_moderated(sample: Sample, options: Options) -> Estimate:

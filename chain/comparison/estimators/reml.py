@@ -8,6 +8,7 @@ import numpy as np
 from chain.comparison.entry import Options
 from chain.comparison.least_squares import fit
 from chain.comparison.methods import Method
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.random_effects import (
     INTERVAL,
     RANDOM_EFFECTS,
@@ -16,7 +17,6 @@ from chain.comparison.statistics.random_effects import (
     root,
     with_tau,
 )
-from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 

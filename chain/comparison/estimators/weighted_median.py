@@ -6,9 +6,9 @@ import numpy as np
 
 from chain.comparison.entry import Options
 from chain.comparison.methods import Method
+from chain.comparison.sample import MAD_TO_SIGMA, Estimate, Sample, Spectrum
 from chain.comparison.statistics.intervals import COVERAGE
 from chain.comparison.statistics.robust import random_numbers, replicates
-from chain.comparison.statistics.sample import MAD_TO_SIGMA, Estimate, Sample, Spectrum
 from dcc.uncertain.kinds import Floats
 
 

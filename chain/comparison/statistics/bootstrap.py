@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from chain.comparison.sample import Estimate, Sample, Spectrum, Spread
 from chain.comparison.statistics.intervals import COVERAGE, NORMAL_FACTOR
 from chain.comparison.statistics.robust import random_numbers, replicates
-from chain.comparison.statistics.sample import Estimate, Sample, Spectrum, Spread
 from dcc.uncertain.kinds import Floats
 
 

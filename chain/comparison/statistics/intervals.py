@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chain.comparison.statistics.sample import Sample, Spectrum
+from chain.comparison.sample import Sample, Spectrum
 from dcc.uncertain.kinds import Floats
 
 COVERAGE = 0.95

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chain.comparison.least_squares import fit
+from chain.comparison.sample import MAD_TO_SIGMA, Estimate, Sample, Spectrum, Spread
 from chain.comparison.statistics.intervals import half_width, mixture_half_width
 from chain.comparison.statistics.random_effects import with_tau
-from chain.comparison.statistics.sample import MAD_TO_SIGMA, Estimate, Sample, Spectrum, Spread
 from dcc.uncertain.kinds import Floats
 
 HIERARCHY = (

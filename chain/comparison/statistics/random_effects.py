@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from chain.comparison.least_squares import fit, whitening
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.intervals import generalised_half_width
-from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 RANDOM_EFFECTS = (

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from chain.comparison.sample import Estimate, Sample
 from chain.comparison.statistics.intervals import COVERAGE, with_common
-from chain.comparison.statistics.sample import Estimate, Sample
 from dcc.uncertain.kinds import Floats
 
 SIMULATED = "U(y) has the factor that covers 95 % for n normal results, found by simulation."

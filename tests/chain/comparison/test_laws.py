@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from chain.comparison import METHODS, ComparisonError, Entry, compare
+import dcc
+from chain.comparison import METHODS, ComparisonError, Entry, compare, compare_complex
 from dcc import ureal
 
 pytestmark = pytest.mark.filterwarnings("ignore:The excluded result")
@@ -102,6 +103,19 @@ def test_a_shared_factor_may_be_applied_before_or_after(method, nominal):
     after = factor * alone.reference.number - nominal
     assert (before.reference.value, before.reference.u) == approx((after.x, after.u))
     assert before.chi2 == approx(alone.chi2)
+
+
+def test_correlated_factors_are_weighted_as_in_any_mean_whatever_is_excluded():
+    factors = dcc.from_covariance(np.ones(3), 0.2**2 * (0.9 + 0.1 * np.eye(3)))
+    a, b, c = (f * ureal(x, 0.3) for f, x in zip(factors, (9, 11, 30), strict=True))
+    assert compare({"A": a, "B": b, "C": c}, exclude="C").reference.value == approx(10)
+    assert dcc.weighted_mean([a, b]).x == approx(10)
+
+
+def test_a_complex_factor_may_be_applied_before_or_after():
+    factor = dcc.ucomplex(0.6 + 0.8j, 0.2)
+    results = {"A": factor * dcc.ucomplex(1, 0.1), "B": factor * dcc.ucomplex(1.4 + 0.2j, 0.1)}
+    assert compare_complex(results)[0].reference.x == approx(factor.x * (1.2 + 0.1j))
 
 
 def test_peelles_own_puzzle():

@@ -10,7 +10,7 @@ import chain
 MIDRANGE = """
 import numpy as np
 from chain.comparison.methods import Method
-from chain.comparison.statistics.sample import Estimate
+from chain.comparison.sample import Estimate
 
 def midrange(sample, options):
     return Estimate(np.isin(sample.x, [sample.x.min(), sample.x.max()]) / 2)
