@@ -22,7 +22,7 @@ from chain.comparison.preparation import prepare
 from chain.comparison.shared_factors import at_fitted_values
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.kinds import Floats
-from dcc.uncertain.matrix import covariance_matrix
+from dcc.uncertain.shared_factors import SharedFactors
 from dcc.wording import listed
 
 CONVENTION = (
@@ -125,14 +125,15 @@ def evaluate_complex(given: Sequence[Entry], options: Options) -> ComplexCompari
     scale = scale_of(entries, origin)
     scaled = [(result - origin) / scale for result in results]
     parts = [part for result in scaled for part in result.parts]
-    x, stated = np.array([float(part.x) for part in parts]), covariance_matrix(parts)
+    factors = SharedFactors(scaled, dense=True)
+    x, stated = np.array([float(part.x) for part in parts]), factors.observed()
     design, rows = np.tile(np.eye(2), (len(entries), 1)), np.repeat(included, 2)
     covariance = stated
     if options.name != "assigned":
         names = [entry.lab for entry, own in zip(entries, included, strict=True) if own]
         remedy = "give both parts of each result an uncertainty, or exclude one of them"
         check_regular(stated[np.ix_(rows, rows)], np.repeat(names, 2).tolist(), remedy)
-        fitted = at_fitted_values(scaled, origin / scale, stated, design[::2, :1], included)
+        fitted = at_fitted_values(factors, scaled, origin / scale, design[::2, :1], included)
         covariance = stated if fitted is None else fitted
 
     def gain(rows: Any) -> Floats:

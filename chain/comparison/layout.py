@@ -17,8 +17,8 @@ from chain.comparison.sample import Mask
 from chain.comparison.shared_factors import at_fitted_values
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats
-from dcc.uncertain.matrix import covariance_matrix
 from dcc.uncertain.real import UncertainReal
+from dcc.uncertain.shared_factors import SharedFactors
 from dcc.wording import listed
 
 # Beyond this many times the usual uncertainty, the powers that the methods form would overflow.
@@ -242,7 +242,8 @@ def lay_out(entries: Sequence[Entry], options: Options) -> Layout:
     origin = statistics.median_low(entry.number.x for entry in counted)
     scale = scale_of(entries, origin)
     numbers = tuple((entry.number - origin) / scale for entry in entries)
-    covariance = covariance_matrix(numbers)
+    factors = SharedFactors(numbers, dense=True)
+    covariance = factors.observed()
     layout = Layout(tuple(entries), origin, scale, numbers, covariance, included, None)
     if (rows := included & layout.has_u).any():
         names = [entry.lab for entry, own in zip(entries, rows, strict=True) if own]
@@ -261,7 +262,7 @@ def lay_out(entries: Sequence[Entry], options: Options) -> Layout:
         )
     if has_u:
         shift = float(origin) / scale
-        fitted = at_fitted_values(numbers, shift, covariance, layout.design, included)
+        fitted = at_fitted_values(factors, numbers, shift, layout.design, included)
         if fitted is not None:
             return replace(layout, covariance=fitted, shares_relative_effect=True)
     return layout

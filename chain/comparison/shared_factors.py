@@ -27,28 +27,27 @@ def _in_matrix(covariance: Floats, x: Floats, included: Mask) -> Floats | None:
 
 
 def at_fitted_values(
-    numbers: Sequence[Any], origin: complex, covariance: Floats, design: Floats, included: Mask
+    factors: SharedFactors, numbers: Sequence[Any], origin: Any, design: Floats, included: Mask
 ) -> Floats | None:
     """The covariance with each shared factor at the fitted values; None if there is none.
 
-    `numbers` are the results less `origin`, and are complex if that is. `design` and `included`
-    have a row for each result, and `covariance` has one for each part.
+    `factors` are of `numbers`: the results less `origin`, which are complex if that is. `design`
+    and `included` have a row for each result, and the covariance has one for each part.
     """
-    x = np.array([number.x for number in numbers], type(origin))
+    x, covariance = np.array([number.x for number in numbers], type(origin)), factors.observed()
     parts = len(covariance) // len(x)
     rows, matrix = np.repeat(included, parts), np.kron(design, np.eye(parts))
     if is_diagonal(covariance[np.ix_(rows, rows)]):
         return None
-    factors = SharedFactors(numbers)
     is_given = parts == 1 and any(
         i.correlations for n in numbers for i in n.sensitivities.influences
     )
     common = _in_matrix(covariance, x + origin, included) if is_given else None
 
-    def about(fitted: Floats) -> Floats | None:
+    def about(fitted: Floats) -> Any:
         found = factors.at(x + origin, fitted + origin, design, included)
         if found is not None or common is None:
-            return None if found is None else np.asarray(found.toarray())
+            return found
         observed, moved = common * (x + origin), common * (fitted + origin)
         return covariance - np.outer(observed, observed) + np.outer(moved, moved)
 
@@ -56,7 +55,7 @@ def at_fitted_values(
     for _ in range(MOST_ROUNDS):
         best = np.linalg.lstsq(white @ matrix[rows], white @ x.view(float)[rows], rcond=None)[0]
         earlier, fitted = fitted, (matrix @ best).view(x.dtype)
-        found = about(fitted)
+        found: Floats | None = about(fitted)
         if found is None or np.abs(fitted - earlier)[included].max() < 1e-11:
             break
         white = whitening(found[np.ix_(rows, rows)])

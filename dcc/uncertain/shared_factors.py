@@ -28,15 +28,17 @@ _CHANCE = 1e-4
 # least this part of them, as it is within about three standard deviations.
 _LARGEST_FACTOR = 0.3
 _HIGHEST_POWER = 3
+_MOST_CELLS = 10_000
 
 
 class SharedFactors:
-    def __init__(self, numbers: Iterable[Any]) -> None:
+    def __init__(self, numbers: Iterable[Any], *, dense: bool = False) -> None:
         """Each point's first variable, then each point's second, and so on.
 
         They are all real or all complex. A factor of complex ones may turn them too.
+        Covariances are SciPy sparse arrays, unless `dense`, which is quicker for few numbers.
         """
-        numbers = list(numbers)
+        numbers, self._is_dense = list(numbers), dense
         components, self._correlations, self._u = component_matrix(numbers)
         if components.shape[0] > len(numbers):
             components = components[::2] + 1j * components[1::2]
@@ -45,8 +47,8 @@ class SharedFactors:
         self._components.sort_indices()
 
     def observed(self) -> Any:
-        """The plain covariance matrix, as a SciPy sparse array with a row for each part."""
-        return self._covariance(self._components)
+        """The plain covariance matrix, with a row for each part."""
+        return self._covariance(self._components.data)
 
     def at(
         self, observed: Floats, fitted: Floats, smooth: Floats | None = None, used: Any = None
@@ -60,43 +62,52 @@ class SharedFactors:
             used: Which points enter the fit, if not all. The others stay as they were observed.
         """
         observed, fitted = np.atleast_2d(observed, fitted)
-        count, changed = observed.shape[1], self._components.copy()
+        count, changed = observed.shape[1], self._components.data.copy()
         alike: dict[bytes, list[Integers]] = {}
         for cells in self._shared:
             if used is not None:
-                cells = cells[used[changed.indices[cells] % count]]
-            rows = changed.indices[cells]
+                cells = cells[used[self._components.indices[cells] % count]]
+            rows = self._components.indices[cells]
             for variable in np.unique(rows // count):
                 own = rows // count == variable
                 if own.sum() > 1:
                     alike.setdefault(rows[own].tobytes(), []).append(cells[own])
         for group in alike.values():
             cells = np.array(group).T
-            variables, points = np.divmod(changed.indices[cells[:, 0]], count)
-            changed.data[cells] -= _noise_in(
-                changed.data[cells],
+            variables, points = np.divmod(self._components.indices[cells[:, 0]], count)
+            changed[cells] -= _noise_in(
+                changed[cells],
                 variables[0],
                 observed[:, points],
                 fitted[:, points],
                 np.empty((len(points), 0)) if smooth is None else smooth[points],
             )
-        if np.allclose(changed.data, self._components.data, rtol=_ROUNDING, atol=0):
+        if np.allclose(changed, self._components.data, rtol=_ROUNDING, atol=0):
             return None
         return self._covariance(changed)
 
-    def _covariance(self, components: Any) -> Any:
-        if np.iscomplexobj(components):
-            c, (count, width) = components, components.shape
-            rows = (2 * c.indices[:, None] + [0, 1]).ravel()
-            components = type(c)((c.data.view(float), rows, 2 * c.indptr), (2 * count, width))
-        return (components @ self._correlations @ components.T).tocsr()
+    def _covariance(self, data: Floats) -> Any:
+        c = self._components
+        (count, width), rows, starts = c.shape, c.indices, c.indptr
+        if np.iscomplexobj(data):
+            data, count, starts = data.view(float), 2 * count, 2 * starts
+            rows = (2 * rows[:, None] + [0, 1]).ravel()
+        if self._is_dense and count * width < _MOST_CELLS:
+            c = np.zeros((count, width))
+            c[rows, np.repeat(np.arange(width), np.diff(starts))] = data
+            return c @ (self._correlations @ c.T)
+        c = type(c)((data, rows, starts), (count, width))
+        covariance = c @ self._correlations @ c.T
+        return covariance.toarray() if self._is_dense else covariance.tocsr()
 
     @cached_property
     def _shared(self) -> list[Integers]:
-        """For each effect on several numbers, where its components are in the sparse matrix."""
+        """For each effect that differs between numbers, where its components are in the matrix."""
         starts, data = self._components.indptr, self._components.data
         sizes = np.diff(starts)
-        shared = [np.arange(starts[at], starts[at + 1]) for at in np.flatnonzero(sizes > 1)]
+        columns = np.repeat(np.arange(len(sizes)), sizes)
+        uneven = np.unique(columns[data != data[starts[columns]]])
+        shared = [np.arange(starts[at], starts[at + 1]) for at in uneven]
         if self._correlations.nnz > len(sizes):
             from scipy.sparse.csgraph import connected_components
 
