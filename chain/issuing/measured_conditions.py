@@ -7,6 +7,7 @@ import numpy as np
 
 from chain.jobs import Evaluation, JobError
 from chain.jobs.computing.nodes import Node
+from chain.jobs.evaluation import parts_of
 from dcc.certificate import Condition, Details
 from dcc.certificate.statement import exact_decimal, numeral
 from dcc.coverage import DEFAULT_COVERAGE, coverage_factor
@@ -20,7 +21,7 @@ def with_measured(details: Details, evaluation: Evaluation) -> Details:
         return details
     nodes = {node.name: node for node in evaluation.nodes}
     for name in set(section.measured()) - nodes.keys():
-        each = [n for part in evaluation.parts.values() for n in part.nodes if n.name == name]
+        each = [n for part in parts_of(evaluation).values() for n in part.nodes if n.name == name]
         if len({node.unit for node in each}) == 1:
             value, u = (np.hstack([getattr(n, key) for n in each]) for key in ("value", "u"))
             nodes[name] = replace(each[0], value=value, u=u)

@@ -7,7 +7,7 @@ import numpy as np
 from chain.jobs.citing.coverage import with_certificates_k
 from chain.jobs.errors import error_context
 from chain.jobs.evaluation import Evaluation
-from chain.jobs.parts import kept_by_part
+from chain.jobs.job import whole_of
 from dcc.certificate import Result, distribution
 from dcc.certificate.expansion import expand, points, probability
 from dcc.certificate.floor import ReuseIdentities, with_floor
@@ -28,9 +28,6 @@ def with_stated_coverage(
     evaluation: Evaluation, result: Result, keep: ReuseIdentities | None = None
 ) -> Result:
     """With its floor and its k, and marked if it is a reading with only its resolution."""
-    if owner := evaluation.owners.get(result.key):
-        own, keep = replace(result, key=owner.key), kept_by_part(owner.part, keep)
-        return replace(with_stated_coverage(owner.evaluation, own, keep), key=result.key)
     if result.by_distribution:
         with error_context(evaluation.job.path, f"[results] {result.key}"):
             result = distribution.with_coverage(result, keep)
@@ -47,7 +44,7 @@ def _is_reading(evaluation: Evaluation, result: Result) -> bool:
         if y is None or not (sizes := distribution.sizes_of(y)):
             return False
         size, _, label, known = sizes[0]
-        if size < 1 - _SAME or (label or "").partition("[")[0] not in read or known.origin:
+        if size < 1 - _SAME or whole_of(label or "") not in read or known.origin:
             return False
     return bool(read)
 

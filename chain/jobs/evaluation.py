@@ -8,23 +8,19 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from chain.jobs.computing.budgets import Budgeter, Budgets
 from chain.jobs.computing.nodes import Node, Nodes, Run
 from chain.jobs.inputs.cited import Cited
 from chain.jobs.inputs.fitted import Fitted
-from chain.jobs.inputs.real import Stated
-from chain.jobs.job import Job
+from chain.jobs.job import Job, whole_of
 from chain.jobs.sections.results import ResultSection
 from chain.jobs.sections.table import JobTable
-from dcc.budget import Budget, Row, budget
 from dcc.certificate import Assumption, Citation, Result
 from dcc.certificate.floor import with_floor
 from dcc.errors import DccError
 from dcc.model.problem import real_parts
 from dcc.model.program import Model
 from dcc.uncertain.array import UncertainArray
-from dcc.uncertain.components import sensitivity
-from dcc.uncertain.extended import is_extended
-from dcc.uncertain.influence import Source
 from dcc.uncertain.inputs import ucomplex, ureal
 from dcc.uncertain.kinds import Number
 from dcc.uncertain.real import UncertainReal
@@ -39,22 +35,16 @@ _SAME = 1e-4
 Method = Literal["linear", "second-order", "monte-carlo", "limits"]
 
 
-class Budgets(NamedTuple):
-    """One result's uncertainty, broken down in three ways."""
-
-    influences: Budget
-    certificates: Budget
-    """By the certificate in which each influence first appeared."""
-    intermediates: Budget
-    """By line of the model, and by upstream result."""
-
-
 class Owner(NamedTuple):
     """The part of a job that gave a result, and the result's key there."""
 
     part: str
     evaluation: "Evaluation"
     key: str
+
+    @property
+    def section(self) -> ResultSection:
+        return self.evaluation.job.section_of(self.key)
 
 
 def qualified(part: str, name: str) -> str:
@@ -68,6 +58,15 @@ class JobModel:
     run: Run
     results: Sequence[Result]
     """To first order, with no second order, floor or conformity."""
+    nodes: Nodes | None = None
+    limits: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)
+    """By result and by side, the tolerance limits that formulas give, in the result's unit."""
+    divided: "Mapping[str, Evaluation]" = field(default_factory=dict)
+    """Each section or instrument, evaluated to first order on its own rows, by its name."""
+    owners: Mapping[str, Owner] = field(default_factory=dict)
+    """Where each result came from, if the job is divided."""
+    shared: frozenset[str] = frozenset()
+    """The inputs, fits and lines that are the same in all of those."""
 
     def __call__(self, /, **inputs: Number) -> dict[str, Number]:
         """A result that is complex to first order stays so, though `where` picks a real arm."""
@@ -85,6 +84,9 @@ class JobModel:
         """The outputs that a result is: itself, or its real and its imaginary part."""
         key = result.key
         return [key] if key in self.first_order else [f"{key}.real", f"{key}.imag"]
+
+    def name_in_whole(self, part: str, name: str) -> str:
+        return name if whole_of(name) in self.shared else qualified(part, name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,20 +114,6 @@ class Evaluation:
     """Each fitted curve, by its name in the job."""
     has_derivatives: bool = True
     """False only for Monte Carlo on a model with no first order; its results are then exact."""
-    _nodes: Nodes | None = None
-    limits: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)
-    """By result and by side, the tolerance limits that formulas give, in the result's unit."""
-    parts: "Mapping[str, Evaluation]" = field(default_factory=dict)
-    """Each section or instrument, evaluated to first order on its own rows, by its name."""
-    owners: Mapping[str, Owner] = field(default_factory=dict)
-    """For a job that has parts, where each result came from."""
-    shared: frozenset[str] = frozenset()
-    """The inputs, fits and lines that are the same in all parts."""
-
-    def _section_of(self, key: str) -> ResultSection:
-        """Return the [results] entry for the result `key`."""
-        owner = self.owners.get(key)
-        return owner.evaluation._section_of(owner.key) if owner else self.job.section_of(key)
 
     @property
     def files(self) -> dict[str, bytes]:
@@ -151,21 +139,13 @@ class Evaluation:
     @cached_property
     def nodes(self) -> list[Node]:
         """The value and uncertainty of every input and every line."""
-        if not self.has_derivatives:
-            return []
-        if self.parts:
-            named = (
-                (
-                    node.name
-                    if node.name.partition("[")[0] in self.shared
-                    else qualified(part, node.name),
-                    node,
-                )
-                for part, own in self.parts.items()
-                for node in own.nodes
-            )
-            return list({name: replace(node, name=name) for name, node in named}.values())
-        return list(self._nodes.by_name.values()) if self._nodes else []
+        found = {
+            self.function.name_in_whole(part, name): node
+            for part, own in parts_of(self).items()
+            if self.has_derivatives and own.function.nodes
+            for name, node in own.function.nodes.by_name.items()
+        }
+        return [replace(node, name=name) for name, node in found.items()]
 
     @cached_property
     def budgets(self) -> dict[str, Budgets]:
@@ -185,46 +165,12 @@ class Evaluation:
         return found
 
     def _budgets(self, y: Scalar, key: str, at: int = 0) -> Budgets:
-        rows = Budget(self._as_given(row, key, at) for row in self._by_influence(y))
-        return Budgets(rows, budget(y, "certificate"), budget(y, "intermediate"))
-
-    def _as_given(self, row: Row, key: str, at: int) -> Row:
-        """An influence that is multiplied by a size, with the size that it has at this point."""
-        if owner := self.owners.get(key):
-            return owner.evaluation._as_given(row, owner.key, at)
-        name = (row.label or "").partition("[")[0]
-        given, number = self.job.inputs.get(name), self.numbers.get(name)
-        if not isinstance(given, Stated) or given.is_simple or len(row.sources) != 1:
-            return row
-        if isinstance(number, UncertainArray) and key in self.model.results:
-            axis = self.model.results[key].quantity.axis
-            number = number[at] if axis is self.model.inputs[name].quantity.axis else None
-        if not isinstance(number, UncertainReal) or row.u is None:
-            return row
-        if not (size := sensitivity(number.sensitivities, row.sources[0])):
-            return row
-        return replace(
-            row,
-            u=row.u * size,
-            sensitivity=row.sensitivity and row.sensitivity / size,
-            estimate=float(given.value),
-            metadata=replace(row.metadata, unit=given.unit),
-        )
-
-    def _by_influence(self, y: Scalar) -> Budget:
-        """An influence keeps a float, which may lack digits of the input that it was made for."""
-        whole = self._extended_inputs
-        return Budget(
-            replace(row, estimate=whole.get(row.sources[0], row.estimate))
-            if len(row.sources) == 1
-            else row
-            for row in budget(y)
-        )
+        _, own, key = owner_of(self, key)
+        return own._budgeter.budgets(y, key, at)
 
     @cached_property
-    def _extended_inputs(self) -> dict[Source | None, float]:
-        parts = (part for n in self.numbers.values() if isinstance(n, Scalar) for part in n.parts)
-        return {part.source: part.x for part in parts if is_extended(part.x)}
+    def _budgeter(self) -> Budgeter:
+        return Budgeter(self.job, self.model, self.numbers)
 
     @cached_property
     def assuming_independence(self) -> dict[str, float]:
@@ -234,7 +180,7 @@ class Evaluation:
         number. Jobs with tables or fits give none.
         """
         names = {name for name, given in self.job.inputs.items() if isinstance(given, Cited)}
-        cited = {name: n for name, n in self.numbers.items() if name.partition("[")[0] in names}
+        cited = {name: n for name, n in self.numbers.items() if whole_of(name) in names}
         if not self.has_derivatives or self.job.table or self.job.fits or len(cited) < 2:
             return {}
         keys = {name: getattr(number, "uid", None) or name for name, number in cited.items()}
@@ -258,6 +204,15 @@ class Evaluation:
     def on_paper(self) -> dict[str, float]:
         """Another name for `assuming_independence`."""
         return self.assuming_independence
+
+
+def owner_of(evaluation: Evaluation, key: str) -> Owner:
+    return evaluation.function.owners.get(key) or Owner("", evaluation, key)
+
+
+def parts_of(evaluation: Evaluation) -> Mapping[str, Evaluation]:
+    """A job that is not divided is its own only part, with an empty name."""
+    return evaluation.function.divided or {"": evaluation}
 
 
 def _independent(number: Number) -> Scalar:

@@ -8,8 +8,8 @@ import numpy as np
 
 from chain.jobs.coverage import warn_if_bounded, with_stated_coverage
 from chain.jobs.errors import error_context
-from chain.jobs.evaluation import Evaluation, JobModel
-from chain.jobs.parts import naming_part
+from chain.jobs.evaluation import Evaluation, JobModel, owner_of
+from chain.jobs.parts import kept_by_part, naming_part
 from dcc.certificate import Result
 from dcc.certificate.distribution import chance_between
 from dcc.certificate.expansion import expand
@@ -35,7 +35,7 @@ def final_results(
 ) -> list[Result]:
     """With `check`, warn of each result that second order would change."""
     model = evaluation.function
-    wanted = [r for r in model.results if evaluation._section_of(r.key).second_order]
+    wanted = [r for r in model.results if owner_of(evaluation, r.key).section.second_order]
     expansion = (
         expansion_of(evaluation, wanted) if wanted else _screened(evaluation) if check else None
     )
@@ -43,9 +43,7 @@ def final_results(
     for bare, result in zip(model.results, results, strict=True):
         if expansion and check:
             _warn_if_curved(evaluation, bare, expansion, is_completed=bare is not result)
-    final = [
-        with_conformity(evaluation, with_stated_coverage(evaluation, r, keep)) for r in results
-    ]
+    final = [stated(evaluation, result, keep) for result in results]
     for result in final if check else ():
         warn_if_bounded(evaluation, result)
     return final
@@ -58,9 +56,16 @@ def with_second_order(
     units = {part: result.unit for result in wanted for part in model.parts(result)}
     numbers = expansion.completed(units, units) if units else {}
     return [
-        replace(r, number=joined([numbers[p] for p in model.parts(r)])) if r in wanted else r
+        replace(r, number=from_parts([numbers[p] for p in model.parts(r)])) if r in wanted else r
         for r in model.results
     ]
+
+
+def stated(evaluation: Evaluation, result: Result, keep: ReuseIdentities | None = None) -> Result:
+    """With its floor, its k and its conformity."""
+    part, own, key = owner_of(evaluation, result.key)
+    covered = with_stated_coverage(own, replace(result, key=key), kept_by_part(part, keep))
+    return with_conformity(evaluation, replace(covered, key=result.key))
 
 
 def with_conformity(
@@ -68,20 +73,15 @@ def with_conformity(
     result: Result,
     probability: Callable[[Number, Number], Number] | None = None,
 ) -> Result:
-    """With its conformity. Monte Carlo gives the `probability` of lying between limits."""
-    if owner := evaluation.owners.get(result.key):
-        with naming_part(owner.part):
-            own = with_conformity(owner.evaluation, replace(result, key=owner.key), probability)
-        return replace(own, key=result.key)
-    if not (tolerance := evaluation._section_of(result.key).tolerance):
+    """Monte Carlo gives the `probability` of lying between limits."""
+    part, own, key = owner = owner_of(evaluation, result.key)
+    if not (tolerance := owner.section.tolerance):
         return result
     if probability is None and result.by_distribution:
         probability = partial(chance_between, result)
-    axis = evaluation.model.results[result.key].quantity.axis
-    with error_context(evaluation.job.path, f"[results] {result.key}.tolerance"):
-        conformity = tolerance.judge(
-            result, axis, evaluation.table, probability, evaluation.limits.get(result.key)
-        )
+    axis, limits = own.model.results[key].quantity.axis, own.function.limits.get(key)
+    with naming_part(part), error_context(own.job.path, f"[results] {key}.tolerance"):
+        conformity = tolerance.judge(replace(result, key=key), axis, own.table, probability, limits)
     return replace(result, conformity=conformity)
 
 
@@ -126,7 +126,7 @@ def _warn_if_curved(
             )
 
 
-def joined(parts: Sequence[Number]) -> Number:
+def from_parts(parts: Sequence[Number]) -> Number:
     """A real number, or a complex one from its two parts."""
     return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
 

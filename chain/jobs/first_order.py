@@ -1,14 +1,11 @@
 """Evaluating a job to first order: inputs, model, results."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 import dcc
 from chain.jobs.computing.common import Common
@@ -16,36 +13,31 @@ from chain.jobs.computing.float_noise import without_noise
 from chain.jobs.computing.formula_values import with_formulas
 from chain.jobs.computing.input_numbers import InputNumbers, run_like
 from chain.jobs.computing.nodes import Nodes
+from chain.jobs.computing.precision import shows_rounding, warn_of_rounding
 from chain.jobs.computing.steps import StepChecker
 from chain.jobs.errors import JobError, error_context, naming_cells
 from chain.jobs.evaluation import Evaluation, JobModel, Method
 from chain.jobs.final_results import final_results
 from chain.jobs.inputs.base import CertificateSource
-from chain.jobs.job import Job
+from chain.jobs.job import Job, line_of
 from chain.jobs.joining import joined
 from chain.jobs.page_checks import check_evaluated_pages
 from chain.jobs.parts import divided, has_parts, kept_by_part, naming_part, varying
 from chain.jobs.sections.table import JobTable
-from chain.jobs.sections.values import loses_digits
 from chain.procedures.catalogue import change_in
 from chain.procedures.procedure import Procedure
 from dcc.certificate import Result
 from dcc.certificate.floor import ReuseIdentities
 from dcc.errors import IdentityConflict, warn
 from dcc.model.graph import in_order
-from dcc.uncertain.array import UncertainArray
-from dcc.uncertain.extended import extended, is_extended
+from dcc.uncertain.extended import extended
 from dcc.uncertain.kinds import estimate
-from dcc.uncertain.scalar import Scalar
 from dcc.wording import listed
 from dcc.workspace import Workspace
 
 if TYPE_CHECKING:
     from chain.registry import Registry
 
-# Rounding to a float may move a result by this part of its uncertainty, and no more.
-_ROUNDING_ALLOWED = 1e-4
-_ROUNDING_IN_TABLES = 1e-2
 _LONG_MODEL = 100
 
 
@@ -156,7 +148,7 @@ def evaluate_rows(
             inputs = InputNumbers(job, lab, table, table is None and job.needs_precision(), keep)
             evaluation, is_blurred = _evaluated(inputs, method)
         if table:
-            _warn_of_rounding(job, is_blurred)
+            warn_of_rounding(job, is_blurred)
         elif is_blurred:
             evaluation, _ = _evaluated(InputNumbers(job, lab, table, precise=True), method)
         _warn_of_unused(job)
@@ -166,23 +158,6 @@ def evaluate_rows(
         evaluation = replace(evaluation, results=final_results(evaluation, check, keep))
     check_evaluated_pages(evaluation, by)
     return evaluation
-
-
-def _warn_of_rounding(job: Job, is_blurred: bool) -> None:
-    """A job with a table cannot be evaluated again in extended precision."""
-    if rounded := next(filter(loses_digits, job.constants()), None):
-        warn(
-            f"{job.path}: a job with a table rounds the model's {rounded} to {float(rounded)!r}",
-            "to keep its digits, make it an input",
-            kind="method",
-        )
-    elif is_blurred:
-        warn(
-            f"{job.path}: a job with a table is evaluated in floats, whose rounding shows beside "
-            "the uncertainty here",
-            "subtract a nominal value from the inputs",
-            kind="method",
-        )
 
 
 def _within_scope(evaluation: Evaluation, lab: CertificateSource | None) -> Evaluation:
@@ -217,7 +192,7 @@ def _evaluated(inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
     results = []
     for key, value in values.items():
         with error_context(job.path, f"[results] {key}"):
-            name, section = _line_of(key), job.section_of(key)
+            name, section = line_of(key), job.section_of(key)
             if name in job.fits and not section.description:
                 part = "Item" if job.fits[name].design else "Coefficient"
                 equation = job.fits[name].equation(name, inputs.fits[name].curve)
@@ -236,37 +211,23 @@ def _evaluated(inputs: InputNumbers, method: Method) -> tuple[Evaluation, bool]:
         inputs.assumptions(),
         inputs.table,
         inputs.precise,
-        JobModel(run, results),
+        JobModel(run, results, nodes, limits),
         inputs.fits,
         has_derivatives,
-        nodes,
-        limits,
     )
-    if inputs.precise:
-        return evaluation, False
-    roundings = [*checker.roundings(), *(pair for r in results for pair in _roundings(r))]
-    if inputs.table:
-        columns = (y for r in results if isinstance(y := r.number, UncertainArray) and y.size)
-        roundings += [(math.ulp(np.abs(y.x).max()), np.abs(y.u).max()) for y in columns]
-    allowed = _ROUNDING_IN_TABLES if inputs.table else _ROUNDING_ALLOWED
-    return evaluation, any(0 < allowed * u < rounding for rounding, u in roundings)
-
-
-def _line_of(key: str) -> str:
-    """The name in the job of the result with a key such as c[1] or curve.b1."""
-    return key.partition("[")[0].partition(".")[0]
+    return evaluation, not inputs.precise and shows_rounding(checker, results, bool(inputs.table))
 
 
 def _with_curves(job: Job, inputs: InputNumbers, results: Sequence[Result]) -> list[Result]:
     """A fit's coefficients get the digits that its curve needs, and the first gets the curve."""
     for key in job.requested_results:
-        if key != (name := _line_of(key)) and name in job.requested_results:
+        if key != (name := line_of(key)) and name in job.requested_results:
             with error_context(job.path, f"[results] {key}"):
                 raise JobError(
                     f"it is stated already, as a part of {name}; give it a line of its own"
                 )
     stated: list[Result] = []
-    for name, group in groupby(results, lambda result: _line_of(result.key)):
+    for name, group in groupby(results, lambda result: line_of(result.key)):
         own = list(group)
         fit = inputs.fits.get(name) if name in job.requested_results else None
         with error_context(job.path, f"[results] {name}"):
@@ -274,22 +235,12 @@ def _with_curves(job: Job, inputs: InputNumbers, results: Sequence[Result]) -> l
     return stated
 
 
-def _roundings(result: Result) -> Iterator[tuple[float, float]]:
-    """For each part, how far the rounding of any input or line can move it, and its u."""
-    for part in result.number.parts if isinstance(result.number, Scalar) else ():
-        if is_extended(part.x):
-            continue
-        kinds = (part.sensitivities.influences, part.sensitivities.intermediates)
-        blurs = [abs(c) * math.ulp(s.estimate or 0.0) for kind in kinds for s, c in kind.items()]
-        yield max([math.ulp(part.x), *blurs]), part.u
-
-
 def _warn_of_unused(job: Job) -> None:
     """A forgotten term changes the result silently, and this is how it shows.
 
     A line that goes on from a result cannot be a term of it, and is only there to be looked at.
     """
-    uses, wanted = job.uses, list(map(_line_of, job.requested_results))
+    uses, wanted = job.uses, list(map(line_of, job.requested_results))
     measured = job.certificate.measured() if job.certificate else []
     used, onward = job.needed_by([*wanted, *job.state, *measured]), set(wanted)
     for name in in_order(uses, job.model):

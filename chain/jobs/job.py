@@ -28,8 +28,8 @@ from chain.jobs.inputs.column import Column
 from chain.jobs.inputs.complex import Complex, is_complex_text
 from chain.jobs.inputs.error_limits import ErrorLimitInput
 from chain.jobs.inputs.fits import Fit
-from chain.jobs.inputs.real import Readings, Stated
-from chain.jobs.inputs.repeated import ReadingsColumns
+from chain.jobs.inputs.real import Stated
+from chain.jobs.inputs.repeated import Readings, ReadingsColumns
 from chain.jobs.inputs.standard import FromStandard
 from chain.jobs.inputs.vector import Vector
 from chain.jobs.sections.base import Section
@@ -81,6 +81,16 @@ def _is_nominal(number: Decimal) -> bool:
 def _bare(heading: str | None) -> str:
     """Without its unit."""
     return re.split(r"[\[(/,]", heading or "")[0].strip().casefold() or heading or ""
+
+
+def whole_of(name: str) -> str:
+    """The input or line of which a name such as v[1] is an element."""
+    return name.partition("[")[0]
+
+
+def line_of(key: str) -> str:
+    """The name in the job of the result with a key such as c[1] or curve.b1."""
+    return whole_of(key).partition(".")[0]
 
 
 def _as_line(value: object) -> object:
@@ -267,7 +277,7 @@ class Job(Section):
 
     def section_of(self, key: str) -> ResultSection:
         """Return the [results] entry for `key`; for a key such as c[1] or c.b1, its owner's."""
-        name = key.partition("[")[0]
+        name = whole_of(key)
         return self.requested_results[
             name if name in self.requested_results else name.rpartition(".")[0]
         ]

@@ -7,7 +7,7 @@ from functools import partial
 from chain.jobs.computing.input_numbers import merged_citations
 from chain.jobs.errors import error_context
 from chain.jobs.evaluation import Evaluation, JobModel, Owner, qualified
-from chain.jobs.job import Job
+from chain.jobs.job import Job, line_of
 from chain.jobs.parts import Part
 from chain.jobs.sections.table import JobTable
 from dcc.certificate import Result
@@ -36,8 +36,7 @@ def joined(
     }
 
     def prefix(part: Part, key: str) -> str:
-        name = key.partition("[")[0].partition(".")[0]
-        return part.name if name in varying or name in judged else ""
+        return part.name if (name := line_of(key)) in varying or name in judged else ""
 
     for part, own in done:
         arguments[part.name] = names = {
@@ -57,6 +56,8 @@ def joined(
     _warn_of_unshown(job, table, results)
     outputs = {key: own.evaluation.model.results[own.key] for key, own in owners.items()}
     parts = {part.name: own for part, own in done}
+    run = partial(_run, parts, arguments, owners)
+    shared = frozenset({*job.inputs, *job.fits, *job.model} - set(varying))
     return Evaluation(
         job,
         # It only describes the results, which the parts' own models compute.
@@ -67,16 +68,13 @@ def joined(
         list(dict.fromkeys(assumed for own in parts.values() for assumed in own.assumptions)),
         table,
         first.precise,
-        JobModel(partial(_run, parts, arguments, owners), results),
+        JobModel(run, results, divided=parts, owners=owners, shared=shared),
         {
             qualified(prefix(p, name), name): fit
             for p, own in done
             for name, fit in own.fits.items()
         },
         all(own.has_derivatives for own in parts.values()),
-        parts=parts,
-        owners=owners,
-        shared=frozenset({*job.inputs, *job.fits, *job.model} - set(varying)),
     )
 
 

@@ -140,6 +140,8 @@ def _read(file: Path, given: Mapping[str, bytes] | None) -> bytes:
             if Path(near).is_file():
                 raise JobError(f"{file} does not exist; did you mean {near}?") from None
         raise JobError(f"{error}.") from None
+    if not data:
+        raise JobError(f"{file} is empty, so there is nothing to evaluate; save it again.")
     if len(data) > MAX_JOB_BYTES:
         raise JobError(f"{file} is larger than the limit of {MAX_JOB_BYTES >> 20} MiB for a job.")
     return data

@@ -7,10 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from chain.jobs.coverage import sampled_chance, sampled_with_floor, with_stated_coverage
+from chain.jobs.coverage import sampled_chance, sampled_with_floor
 from chain.jobs.errors import error_context
-from chain.jobs.evaluation import Evaluation, Method
-from chain.jobs.final_results import expansion_of, joined, with_conformity, with_second_order
+from chain.jobs.evaluation import Evaluation, Method, owner_of
+from chain.jobs.final_results import (
+    expansion_of,
+    from_parts,
+    stated,
+    with_conformity,
+    with_second_order,
+)
 from dcc.certificate import Result
 from dcc.certificate.expansion import expand, points, probability
 from dcc.model import Distribution, LimitError, MonteCarlo, SecondOrder, monte_carlo
@@ -138,9 +144,9 @@ def by_second_order(evaluation: Evaluation) -> SecondOrderEvaluation:
     expansion = expansion_of(evaluation, model.results)
     results = []
     for result in with_second_order(model, expansion, model.results):
-        shift = joined([expansion[part].shift for part in model.parts(result)])
+        shift = from_parts([expansion[part].shift for part in model.parts(result)])
         moved = replace(result, number=result.number + shift) if np.any(shift) else result
-        results.append(with_conformity(evaluation, with_stated_coverage(evaluation, moved)))
+        results.append(stated(evaluation, moved))
     return SecondOrderEvaluation(replace(evaluation, results=results), expansion)
 
 
@@ -178,7 +184,7 @@ def by_limits(
         for part, number in real_parts({result.key: result.number}).items():
             with error_context(evaluation.job.path, f"[results] {part}"):
                 errors[part] = LimitError(number, membership)
-            own = evaluation._section_of(result.key).coverage
+            own = owner_of(evaluation, result.key).section.coverage
             probabilities[part] = coverage or own or _LIMIT_PROBABILITY
     return LimitsEvaluation(evaluation, errors, probabilities)
 
@@ -254,8 +260,8 @@ def by_monte_carlo(
 
 def _coverage(result: Result) -> float:
     """A fixed k stands for what it covers of a normal distribution."""
-    stated = replace(result, number=0.0)
-    return min(float(probability(stated, expand(stated))[0]), 1 - 1e-6)
+    exact = replace(result, number=0.0)
+    return min(float(probability(exact, expand(exact))[0]), 1 - 1e-6)
 
 
 def _interval(output: Distribution, interval: Interval) -> tuple[Number, Number]:
@@ -287,4 +293,4 @@ def _complex_summary(run: MonteCarlo, keys: Sequence[str]) -> Number:
     make = ureal_array if real.shape else ureal
     a, b = (make(shaped(0 * r, real.shape), 1.0) for _ in range(2))
     mixed = a * shaped(r, real.shape) + b * shaped(np.sqrt(1 - r * r), real.shape)
-    return joined([a * real.u + real.mean, mixed * imag.u + imag.mean])
+    return from_parts([a * real.u + real.mean, mixed * imag.u + imag.mean])

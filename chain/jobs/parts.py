@@ -11,7 +11,7 @@ from typing import Any
 from chain.jobs.errors import JobError, error_context
 from chain.jobs.evaluation import qualified
 from chain.jobs.inputs.base import Input
-from chain.jobs.job import Job
+from chain.jobs.job import Job, line_of
 from chain.jobs.row_units import RowUnits, in_one_unit
 from chain.jobs.sections.table import JobTable
 from dcc.certificate.floor import ReuseIdentities
@@ -124,7 +124,7 @@ def _for_section(job: Job, section: str, table: JobTable) -> Job:
         if not any(any(table.table.text(column, allow_empty=True)) for column in columns)
     }
     gone = _with_dependants(job, set(unread))
-    lost = [name for name in job.requested_results if name.partition(".")[0] in gone]
+    lost = [name for name in job.requested_results if line_of(name) in gone]
     if len(lost) == len(job.requested_results):
         table.table.text(next(iter(unread.values())))  # Refuses the first empty cell.
     if computed := [name for name in lost if name not in unread]:

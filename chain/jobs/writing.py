@@ -10,7 +10,7 @@ import numpy as np
 
 from archive_format.files import Location, write_file
 from chain.jobs.errors import JobError
-from chain.jobs.evaluation import Evaluation
+from chain.jobs.evaluation import Evaluation, owner_of, parts_of
 from dcc.certificate import Result
 from dcc.certificate.expansion import expand, named_parts
 from dcc.model.quantity import Axis
@@ -64,7 +64,7 @@ def write_results(evaluation: Evaluation, path: Location, further: Further | Non
         raise JobError(f"{file} is the job's own table; write the results to another file.")
     stream = io.BytesIO()
     further = further or {}
-    by_row = (_of_parts if evaluation.parts else _by_row)(evaluation, further)
+    by_row = (_of_parts if evaluation.function.divided else _by_row)(evaluation, further)
     write_table(stream, by_row or _by_result(evaluation, further), format)
     write_file(file, stream.getvalue())
 
@@ -82,16 +82,16 @@ def _of_parts(evaluation: Evaluation, further: Further) -> "dict[str, Cells]":
     """The parts' rows one after another."""
     from archive_format.tables import Column
 
-    results: dict[str, list[Result]] = {name: [] for name in evaluation.parts}
+    results: dict[str, list[Result]] = {name: [] for name in parts_of(evaluation)}
     figures: dict[str, dict[str, Mapping[str, Number]]] = {name: {} for name in results}
     for result in evaluation.results:
-        part, _, key = evaluation.owners[result.key]
+        part, _, key = owner_of(evaluation, result.key)
         results[part].append(own := replace(result, key=key))
         for (whole, _, _), (name, _, _) in zip(named_parts(result), named_parts(own), strict=True):
             figures[part][name] = further.get(whole, {})
     cells: dict[str, list[str]] = {}
     texts, count = set(), 0
-    for part, found in evaluation.parts.items():
+    for part, found in parts_of(evaluation).items():
         columns = _by_row(replace(found, results=results[part]), figures[part])
         size = len(next(iter(columns.values()), ()))
         for heading, column in columns.items():

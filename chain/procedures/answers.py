@@ -29,8 +29,10 @@ class _Cell(Table):
     """One answer, read by the rules for any table."""
 
     def __init__(self, place: str, text: str, is_percentage: bool) -> None:
-        super().__init__(place, ["answer"], [Column.of([text.strip()])], np.zeros(1, np.int32))
-        self.raw, self.is_empty, self.is_percentage = text.strip(), not text.strip(), is_percentage
+        (column := Column()).extend([text])
+        super().__init__(place, ["answer"], [column], np.zeros(1, np.int32))
+        self.raw = column.cell(0).strip()
+        self.is_empty, self.is_percentage = not self.raw, is_percentage
 
     def place(self, index: int, name: str) -> str:
         return self.source

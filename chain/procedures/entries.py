@@ -120,9 +120,7 @@ class Entries:
         which = self.answer("certificate.serial")
         if self.split == "serial":
             which = (
-                f"{len(serials)} instruments"
-                if (serials := self.instruments)[1:]
-                else "".join(serials)
+                f"{len(serials)} items" if (serials := self.instruments)[1:] else "".join(serials)
             )
         title = ", ".join(filter(None, (what, which)))
         replaced = self.answer("certificate.replaces")

@@ -141,7 +141,7 @@ def _fault(entries: Entries, question: Question) -> str | None:
         wanted = "Choose a standard or a certificate." * (question.type == "citation")
         return (wanted or "Fill this in.") if is_needed else None
     if question.key in entries.unconfirmed:
-        return "This is the last instrument's value. Change it, or confirm that it holds."
+        return "This is the last item's value. Change it, or confirm that it holds."
     if any(unicodedata.category(c) == "Cc" and c not in "\n\t" for c in text):
         return "This holds a character that cannot be printed; type it again."
     try:

@@ -7,8 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from chain.jobs import Evaluation, methods
+from chain.jobs.computing.budgets import Budgets
 from chain.jobs.computing.nodes import Node
-from chain.jobs.evaluation import Budgets
 from chain.views import figures
 from chain.views.blocks import Blocks, Heading, Section, Table, Text, counted, facts, section, table
 from chain.views.budgets import budget_view, certificate_budget

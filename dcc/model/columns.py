@@ -36,11 +36,7 @@ def _of_groups(mean: bool, codes: NDArray[np.intp], column: Number) -> Number:
 def codes_of(build: Builder, entries: Axis, groups: Axis) -> NDArray[np.intp]:
     """The group of each entry. Entries that are groups themselves must each lie within one."""
     assert groups.codes is not None
-    if entries.codes is None:
-        return groups.codes
-    codes = np.empty(entries.size, np.intp)
-    codes[entries.codes] = groups.codes
-    if not np.array_equal(codes[entries.codes], groups.codes):
+    if (codes := entries.one_each(groups.codes)) is None:
         raise ModelError(
             f"{build.text} has one value per {entries.column}, "
             f"but a {entries.column} can have more than one {groups.column}"

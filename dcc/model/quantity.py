@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,14 @@ class Axis:
     """Of groups: the rows that they divide."""
     codes: NDArray[np.intp] | None = None
     """Of groups: the group of each row."""
+
+    def one_each(self, by_row: NDArray[Any]) -> NDArray[Any] | None:
+        """Return each entry's value among those `by_row`, or None if a group has several."""
+        if self.codes is None:
+            return by_row
+        by_group = np.empty(self.size, by_row.dtype)
+        by_group[self.codes] = by_row
+        return by_group if np.array_equal(by_group[self.codes], by_row) else None
 
 
 @dataclass(frozen=True)

@@ -240,6 +240,7 @@ def test_a_filled_worksheet_is_the_job(lab, tmp_path):
     [
         ({"Lead resistance": "2,5", "Date of calibration": "4. März 2026"}, {}),
         ({"Lead resistance": " 2.5 ", "Reference standard": " S-1 "}, {}),
+        ({"Reference standard": "\u200bS-1\ufeff"}, {}),
         ({"Load": 0.5}, {"Load": "0%"}),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 from chain.jobs.computing.steps import StepChecker
 from chain.jobs.errors import JobError, error_context
 from chain.jobs.inputs.real import WithUncertainty
-from chain.jobs.job import Job
+from chain.jobs.job import Job, whole_of
 from chain.jobs.sections.table import JobTable
 from dcc.certificate import Result
 from dcc.errors import ModelError
@@ -47,13 +47,9 @@ class Sized(NamedTuple):
         if axis is None:
             raise JobError("its formula gives a value for each row, but one value is needed")
         by_row = values if own.codes is None else values[own.codes]
-        if axis.codes is None:
-            return by_row
-        by_group = np.empty(axis.size)
-        by_group[axis.codes] = by_row
-        if not np.array_equal(by_group[axis.codes], by_row):
+        if (values := axis.one_each(by_row)) is None:
             raise JobError(f"its formula gives one {axis.column} several values")
-        return by_group
+        return values
 
 
 def _value_of(inputs: Inputs, owner: str, line: Expression, wanted: OutputSpec) -> Sized:
@@ -168,7 +164,7 @@ def _whole_for(
     inputs: Inputs, model: Model, result: Result, formula: Formula, is_floor: bool
 ) -> Expression | None:
     """What a ratio is a part of: the nominal value, the reference, or the result itself."""
-    job, name = inputs.job, result.key.partition("[")[0]
+    job, name = inputs.job, whole_of(result.key)
     section, own = job.section_of(result.key), model.results[result.key].quantity
     tolerance = section.tolerance
     if tolerance and tolerance.relative is False and not is_floor:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chain.jobs.job import Job
+from chain.jobs.job import Job, whole_of
 from dcc.model.program import Model, Step
 from dcc.model.quantity import Quantity
 from dcc.uncertain.graph import Sensitivities
@@ -72,7 +72,7 @@ class Nodes:
         return nodes
 
     def _node(self, name: str, number: Number, quantity: Quantity) -> Node:
-        whole = name.partition("[")[0]
+        whole = whole_of(name)
         return Node(
             name,
             self.job.model.get(whole),

@@ -1,9 +1,5 @@
-"""An input that is a result of a certificate that the laboratory holds.
+"""An input that is a result of a certificate that the laboratory holds."""
 
-With `match`, each row takes its entry of a batch, issued as one certificate or as one for each row.
-"""
-
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Self
 
@@ -11,26 +7,29 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from chain.jobs.citing.axis import Place
-from chain.jobs.citing.points import Points, kind_of_result
+from chain.jobs.citing.points import kind_of_result
 from chain.jobs.citing.selection import Selection, select
 from chain.jobs.citing.source import CitedCertificate, row_id
 from chain.jobs.errors import JobError
 from chain.jobs.inputs.base import CertificateSource, Input, InputContext, Supplied
+from chain.jobs.inputs.cited_batches import (
+    from_batch,
+    from_each,
+    has_one_each,
+    holds,
+    warn_if_unmatched,
+)
 from chain.jobs.inputs.cited_curves import cited_curve, holder_of
 from chain.jobs.inputs.column import Column
 from chain.jobs.sections.values import Flag, Name, UnitText
 from dcc.certificate import Result
 from dcc.certificate.curve import CertifiedCurve
-from dcc.errors import DccError, IdentityConflict, remedy, warn
-from dcc.model.compiler import Declared
+from dcc.errors import remedy, warn
 from dcc.model.meaning import quantity_of
 from dcc.model.quantity import Axis, Quantity
-from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.kinds import Number, estimate, is_complex, is_uncertain
 from dcc.units import parse_unit, unit_as_written
 from dcc.wording import listed, point_at
-
-_MOST_NAMED = 4
 
 
 class Cited(Input, Selection):
@@ -104,11 +103,11 @@ class Cited(Input, Selection):
         if self.given("at", "at_column", "rows", "correlation", "k"):
             return []
         names, codes = context.table_for("match").groups(self.match) if self.match else ([""], [0])
-        is_split = self.match and _is_split(self.certificate, self.issuer, self.match, context)
+        is_split = self.match and has_one_each(self.certificate, self.issuer, self.match, context)
         curves: list[CertifiedCurve] = []
         for row in names:
             id = row_id(self.certificate, self.match, row) if is_split else self.certificate
-            if is_split and not _holds(lab, id, self.issuer):
+            if is_split and not holds(lab, id, self.issuer):
                 return []
             if is_split or not curves:
                 holder = holder_of(lab.certificate(id, self.issuer).record.results, self.result)
@@ -130,8 +129,8 @@ class Cited(Input, Selection):
 
     def _result(self, name: str, context: InputContext) -> Supplied:
         assert context.lab is not None
-        if self.match and _is_split(self.certificate, self.issuer, self.match, context):
-            return _from_each(
+        if self.match and has_one_each(self.certificate, self.issuer, self.match, context):
+            return from_each(
                 self.certificate,
                 self.match,
                 context,
@@ -146,11 +145,11 @@ class Cited(Input, Selection):
         elif self.match is None:
             selected = select(source, self.result, self)
             number, result = as_vector(selected.number), selected.result
-            _warn_if_unmatched(name, number, result, context)
+            warn_if_unmatched(name, number, result, context)
             _warn_if_crossed(name, number, result, context)
         else:
             batch = self.points_of(source, self.result)
-            number, result = _from_batch(batch, self, self.match, context), batch.result
+            number, result = from_batch(batch, self, self.match, context), batch.result
         return Supplied(
             number,
             replace(self._quantity(source, result), axis=axis),
@@ -231,89 +230,3 @@ def as_vector(number: Number) -> Number:
     if not np.ndim(estimate(number)):
         return number.item() if isinstance(number, np.generic) else number
     return tuple(as_vector(number[at]) for at in range(len(number)))
-
-
-def _from_batch(batch: Points, how: Selection, column: str, context: InputContext) -> Number:
-    table, rows = context.table_for("match"), batch.result.rows
-    if not rows:
-        raise JobError(f"{batch.name} is no batch with named rows, so leave out match")
-    names, codes = table.groups(column)
-    known = {row: at for at, row in enumerate(rows)}
-    if absent := [name for name in names if name not in known]:
-        place = table.place(int(np.argmax(codes == names.index(absent[0]))), column)
-        listed = ", ".join(f'"{name}"' for name in absent[:_MOST_NAMED])
-        more = f" and {len(absent) - _MOST_NAMED} more" if len(absent) > _MOST_NAMED else ""
-        fault = f"{batch.name} has no entry for the {column} {listed}{more}"
-        raise JobError(f"{place}: {fault}; {_hint(absent[0], rows)}")
-    if not batch.shape:
-        return how.taken(batch, 0) * np.ones(len(codes))
-    return how.taken(batch, np.array([known[name] for name in names])[codes])
-
-
-def _hint(name: str, rows: tuple[str, ...]) -> str:
-    """A spreadsheet drops leading zeros, and people change letter case."""
-    alike = (row for row in rows if row.lstrip("0").casefold() == name.lstrip("0").casefold())
-    near = next(alike, None)
-    return f'did you mean "{near}"?' if near else f'its rows have names such as "{rows[0]}"'
-
-
-def _warn_if_unmatched(name: str, number: Number, result: Result, context: InputContext) -> None:
-    """A whole batch is a vector, every entry of which would meet every row of the table."""
-    column = result.row_name
-    is_whole = isinstance(number, tuple) and len(number) == len(result.rows)
-    if is_whole and column and context.table and column in context.table:
-        warn(f"{name} is a whole batch", f'for each row\'s own entry, add match = "{column}"')
-
-
-def _is_split(id: str, issuer: str | None, column: str, context: InputContext) -> bool:
-    """Whether the id is that of a batch of which each row has a certificate of its own."""
-    assert context.lab is not None
-    if _holds(context.lab, id, issuer):
-        return False
-    first = row_id(id, column, context.table_for("match").text(column)[0])
-    return not first.startswith(id) or _holds(context.lab, first, issuer)
-
-
-def _holds(lab: CertificateSource, id: str, issuer: str | None) -> bool:
-    try:
-        lab.certificate(id, issuer)
-    except DccError:
-        return False
-    return True
-
-
-def _are_alike(a: Declared, b: Declared) -> bool:
-    """One certificate of a batch may be older than the others, and so state no kind."""
-    assert isinstance(a, Quantity)
-    assert isinstance(b, Quantity)
-    return (a.unit, a.is_anchored) == (b.unit, b.is_anchored)
-
-
-def _from_each(
-    id: str, column: str, context: InputContext, cite: Callable[[str], Supplied]
-) -> Supplied:
-    """`cite` takes the result from the certificate of an id."""
-    table = context.table_for("match")
-    names, codes = table.groups(column)
-    each: list[Supplied] = []
-    for code, name in enumerate(names):
-        own = row_id(id, column, name)
-        try:
-            each.append(cite(own))
-            if isinstance(each[-1].number, tuple):
-                raise JobError(f"the result in {own} is a list, where match needs one value")
-            if not _are_alike(each[-1].quantity, each[0].quantity):
-                raise JobError(f"{own} gives {each[-1].quantity}, but the first {each[0].quantity}")
-        except DccError as error:
-            place = table.place(int(np.argmax(codes == code)), column)
-            cause = str(error).removesuffix(".").replace("The ", "the ", 1)
-            kind = IdentityConflict if isinstance(error, IdentityConflict) else JobError
-            raise kind(f"{place}: {cause}") from None
-    quantity = each[0].quantity
-    assert isinstance(quantity, Quantity)
-    return Supplied(
-        UncertainArray([one.number for one in each])[codes],
-        replace(quantity, axis=context.rows),
-        tuple(citation for one in each for citation in one.citations),
-        tuple(assumption for one in each for assumption in one.assumptions),
-    )

@@ -1,7 +1,6 @@
-"""Real inputs, given by a value and its uncertainty, or by readings."""
+"""Real inputs, given by a value and its uncertainty."""
 
 import math
-from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -18,17 +17,13 @@ from chain.jobs.sections.values import (
     Flag,
     Probability,
     Real,
-    Size,
-    as_list,
+    Texts,
     loses_digits,
 )
-from dcc import type_a
 from dcc.certificate.fields import Text
 from dcc.coverage import coverage_factor
-from dcc.errors import warn
 from dcc.model.formulas import Formula
 from dcc.uncertain.distributions import SKEWED, distribution_name, spread, with_shape
-from dcc.uncertain.extended import extended
 from dcc.uncertain.inputs import ureal
 from dcc.uncertain.kinds import Floats
 from dcc.uncertain.metadata import Metadata
@@ -187,9 +182,9 @@ class Stated(WithUncertainty):
 
     value: Digits = Field(description="The estimate. Every digit that is typed is kept.")
     per_row: Flag | None = Field(None, description="A new influence in each row, or one for all.")
-    per: Annotated[
-        list[Text] | None, BeforeValidator(as_list, json_schema_input_type=list[str] | str)
-    ] = Field(None, description="Columns or inputs; each of their values has its own influence.")
+    per: Texts | None = Field(
+        None, description="Columns or inputs; each of their values has its own influence."
+    )
     lasting: Flag | Text = Field(
         False, description="It is the same influence from job to job; true, or the effect's name."
     )
@@ -222,41 +217,3 @@ class Stated(WithUncertainty):
         u = float(self.standard(float(self.value)))
         known = self.described_at(float(x), u)
         return Supplied(ureal(x, u, self.dof, name, metadata=known), self.quantity())
-
-
-class Readings(OwnInput):
-    """The mean of repeated readings, with its type A uncertainty (JCGM 100, 4.2)."""
-
-    readings: list[Digits] = Field(min_length=1, description="Two or more, unless s is given.")
-    s: Size | None = Field(None, description="A pooled standard deviation of one reading.")
-    dof: Dof | None = Field(None, description="The degrees of freedom of s; infinite by default.")
-
-    @model_validator(mode="after")
-    def _gives_an_uncertainty(self) -> Self:
-        if self.s is None and len(self.readings) < 2:
-            raise ValueError("one reading shows no scatter; give more, or a pooled deviation as s")
-        if self.s is None and self.dof is not None:
-            raise ValueError("the readings give the degrees of freedom; dof belongs to a pooled s")
-        return self
-
-    def needs_precision(self) -> bool:
-        return any(map(loses_digits, self.readings))
-
-    def series(self, precise: bool) -> list[list[Decimal | float]]:
-        if self.s is not None:
-            return []
-        return [[reading if precise else float(reading) for reading in self.readings]]
-
-    def supply(self, name: str, context: InputContext) -> Supplied:
-        if self.s is None:
-            (readings,) = self.series(context.precise)
-            number = type_a.estimate(readings, name, metadata=self.metadata("A"))
-            if not number.u:
-                warn(f"The readings of {name} are all equal, so it has u = 0", "add the resolution")
-            return Supplied(number, self.quantity())
-        count = len(self.readings)
-        mean = sum(map(extended, self.readings)) / count
-        u = self.s.beside(self.quantity().unit) / math.sqrt(count)
-        x = mean if context.precise else float(mean)
-        number = ureal(x, u, self.dof or math.inf, name, metadata=self.metadata("A"))
-        return Supplied(number, self.quantity())

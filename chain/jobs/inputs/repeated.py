@@ -1,4 +1,4 @@
-"""Type A uncertainties from a table: readings side by side, and a model's `type_a`."""
+"""Type A uncertainties: of readings in a list or side by side, and of a model's `type_a`."""
 
 import math
 from decimal import Decimal
@@ -13,26 +13,63 @@ from archive_format.tables.column import CellError
 from chain.jobs.errors import JobError
 from chain.jobs.inputs.base import InputContext, OwnInput, Supplied
 from chain.jobs.inputs.column_units import check_units
-from chain.jobs.sections.values import Dof, Size
+from chain.jobs.sections.values import Digits, Dof, Size, loses_digits
 from dcc.certificate.fields import Text
 from dcc.errors import warn
 from dcc.model.quantity import Quantity
+from dcc.uncertain.extended import extended
 from dcc.uncertain.kinds import Number
 from dcc.uncertain.metadata import Metadata
 
 
-class ReadingsColumns(OwnInput):
-    """In each row, the mean of several columns with its type A uncertainty (JCGM 100, 4.2)."""
-
-    readings_columns: list[Text] = Field(min_length=1, description="A cell may be left empty.")
+class _Repeated(OwnInput):
     s: Size | None = Field(None, description="A pooled standard deviation of one reading.")
     dof: Dof | None = Field(None, description="The degrees of freedom of s; infinite by default.")
 
     @model_validator(mode="after")
-    def _gives_an_uncertainty(self) -> Self:
+    def _dof_is_that_of_s(self) -> Self:
         if self.s is None and self.dof is not None:
             raise ValueError("the readings give the degrees of freedom; dof belongs to a pooled s")
         return self
+
+
+class Readings(_Repeated):
+    """The mean of repeated readings, with its type A uncertainty (JCGM 100, 4.2)."""
+
+    readings: list[Digits] = Field(min_length=1, description="Two or more, unless s is given.")
+
+    @model_validator(mode="after")
+    def _gives_an_uncertainty(self) -> Self:
+        if self.s is None and len(self.readings) < 2:
+            raise ValueError("one reading shows no scatter; give more, or a pooled deviation as s")
+        return self
+
+    def needs_precision(self) -> bool:
+        return any(map(loses_digits, self.readings))
+
+    def series(self, precise: bool) -> list[list[Decimal | float]]:
+        if self.s is not None:
+            return []
+        return [[reading if precise else float(reading) for reading in self.readings]]
+
+    def supply(self, name: str, context: InputContext) -> Supplied:
+        if self.s is None:
+            (readings,) = self.series(context.precise)
+            number = dcc.type_a.estimate(readings, name, metadata=self.metadata("A"))
+            _warn_of_no_scatter(name, number.u)
+            return Supplied(number, self.quantity())
+        count = len(self.readings)
+        mean = sum(map(extended, self.readings)) / count
+        u = self.s.beside(self.quantity().unit) / math.sqrt(count)
+        x = mean if context.precise else float(mean)
+        number = dcc.ureal(x, u, self.dof or math.inf, name, metadata=self.metadata("A"))
+        return Supplied(number, self.quantity())
+
+
+class ReadingsColumns(_Repeated):
+    """In each row, the mean of several columns with its type A uncertainty (JCGM 100, 4.2)."""
+
+    readings_columns: list[Text] = Field(min_length=1, description="A cell may be left empty.")
 
     def columns(self) -> list[str]:
         return self.readings_columns

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from chain.jobs.errors import JobError
 from chain.jobs.sections.base import Section
 from chain.jobs.sections.pages import PagesSection
-from chain.jobs.sections.values import Flag, Name, as_list
+from chain.jobs.sections.values import Flag, Name, Texts, as_list
 from dcc.certificate import Condition, Details, Item, Laboratory, Party
 from dcc.certificate.details import NOT_STATED, ProcedureUsed
 from dcc.certificate.fields import CountryCode, LanguageCode, Text
@@ -85,7 +85,6 @@ _Item = Annotated[ItemSection, BeforeValidator(_named, json_schema_input_type=st
 _Items = Annotated[
     list[_Item], BeforeValidator(as_list, json_schema_input_type=_Item | list[_Item])
 ]
-_Texts = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 _Conditions = Annotated[
     list[ConditionSection],
     BeforeValidator(
@@ -118,8 +117,8 @@ class CertificateSection(Section):
     location: Text | None = Field(None, description='"laboratory", "customer" or the place.')
     method: _Lines | None = Field(None, description="The method or procedure.")
     conditions: _Conditions = Field([], description="A text, a list, or a table of texts by name.")
-    statements: _Texts = Field([], description="Further statements to print.")
-    deviations: _Texts = Field([], description="From the procedure, besides those in the model.")
+    statements: Texts = Field([], description="Further statements to print.")
+    deviations: Texts = Field([], description="From the procedure, besides those in the model.")
     calibrated_by: Text | None = Field(None, description="In a review, whoever submits the job.")
     signatory: Text | None = Field(None, description="Who signs, if not the one in lab.toml.")
     language: LanguageCode = Field("en", description='The language of its texts, such as "de".')

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from chain.jobs.sections.base import Section
-from chain.jobs.sections.values import Flag, Real, as_list
+from chain.jobs.sections.values import Flag, Real, Texts, as_list
 from dcc.certificate.fields import LanguageCode, Text
 from dcc.certificate.pages import ColumnName, Heading, Lookup, Pages, Plot, Translation
 
@@ -33,7 +33,6 @@ def _plots(value: object) -> object:
     return [{"result": entry} if isinstance(entry, str) else entry for entry in entries]
 
 
-_Names = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 _Languages = Annotated[
     list[LanguageCode], BeforeValidator(as_list, json_schema_input_type=str | list[str])
 ]
@@ -47,12 +46,12 @@ class PagesSection(Section):
     """These are signed with the certificate, so that whoever renders it gets the same pages."""
 
     languages: _Languages = Field([], description='One, or two side by side: ["de", "en"].')
-    columns: _Names = Field([], description='In order, such as ["p", "error", "U(error)"].')
+    columns: Texts = Field([], description='In order, such as ["p", "error", "U(error)"].')
     headings: dict[Text, Text] = Field({}, description="The heading of a column, by its name.")
     prefixes: Flag = Field(False, description="Give each row the prefix that suits it, as in mV.")
     plots: _Plots = Field([], description="Results to plot, with U and the tolerance.")
-    budgets: _Names = Field([], description="Results whose budget is printed for all points.")
-    residuals: _Names = Field([], description="Curves whose residuals are printed.")
+    budgets: Texts = Field([], description="Results whose budget is printed for all points.")
+    residuals: Texts = Field([], description="Curves whose residuals are printed.")
     lookup: dict[Text, LookupSection] = Field({}, description="A table of a curve, by its name.")
     translations: dict[LanguageCode, dict[Text, Text]] = Field(
         {}, description="For each language, your own texts with their translations."

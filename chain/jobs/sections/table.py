@@ -4,15 +4,16 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
+from unicodedata import normalize
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from chain.jobs.errors import JobError
 from chain.jobs.files import read_bytes
 from chain.jobs.sections.base import Section
-from chain.jobs.sections.values import Flag, as_list
+from chain.jobs.sections.values import Flag, Texts
 from dcc.certificate.fields import Text
 from dcc.errors import warn
 from dcc.model.quantity import Axis
@@ -26,9 +27,9 @@ class TableSection(Section):
     file: Text = Field(description="A text, Touchstone or xlsx file, relative to the job.")
     key: Text | None = Field(None, description="The column that names the rows of a batch.")
     sections: Text | None = Field(None, description="A column; each value's rows are one table.")
-    show: Annotated[
-        list[Text], BeforeValidator(as_list, json_schema_input_type=list[str] | str)
-    ] = Field([], description="Columns that are stated beside the results, as they were typed.")
+    show: Texts = Field(
+        [], description="Columns that are stated beside the results, as they were typed."
+    )
     sheet: Text | None = Field(None, description="The sheet of a workbook.")
     decimal: Literal[".", ","] | None = Field(None, description="Where the numbers do not show it.")
     header: Flag = Field(True, description='If false, the columns are "column 1" and so on.')
@@ -104,12 +105,10 @@ class JobTable:
             return dict(columns)
         from archive_format.tables import Column as Written
 
-        firsts = np.unique(groups.codes, return_index=True)[1]
         constant: dict[str, Cells] = {}
         for heading, column in columns.items():
-            cells = np.array(list(column), dtype=object)
-            if np.array_equal(cells[firsts][groups.codes], cells):
-                constant[heading] = Written.of(cells[firsts], numeric=column.numeric)
+            if (cells := groups.one_each(np.array(list(column), dtype=object))) is not None:
+                constant[heading] = Written.of(cells, numeric=column.numeric)
         return constant
 
     def place(self, axis: Axis, index: int) -> str:
@@ -118,9 +117,14 @@ class JobTable:
         return f"row {self.table.rows[index]} of {self.table.source}"
 
 
+def _look_of(label: str) -> str:
+    """Without its case, its letters' width, its spaces and any stop at its end."""
+    return "".join(normalize("NFKC", label).casefold().split()).rstrip(".,;")
+
+
 def _warn_of_lookalikes(labels: list[str], place: str) -> None:
     seen: dict[str, str] = {}
     for label in labels:
-        if (other := seen.setdefault(label.casefold(), label)) != label:
-            warn(f"{place}: {other!r} and {label!r} differ only in case, and are two groups.")
+        if (other := seen.setdefault(_look_of(label), label)) != label:
+            warn(f"{place}: {other!r} and {label!r} look alike, but are two groups.")
             return

@@ -216,14 +216,9 @@ class Tolerance(Section):
 
 
 def _by_point(column: str, axis: Axis, table: JobTable) -> Number:
-    values = table.table.numbers(column)
-    if axis.codes is None:
-        return values
-    by_group = np.empty(axis.size)
-    by_group[axis.codes] = values
-    if not np.array_equal(by_group[axis.codes], values):
+    if (values := axis.one_each(table.table.numbers(column))) is None:
         raise JobError(f"the column {column!r} gives one {axis.column} several limits")
-    return by_group
+    return values
 
 
 def as_tolerance(value: object) -> object:

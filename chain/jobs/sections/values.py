@@ -159,4 +159,5 @@ Flag = Annotated[bool, Field(strict=True)]
 Name = Annotated[Text, BeforeValidator(_as_text, json_schema_input_type=str | int)]
 """An id or a serial number, which may have been typed without quotes."""
 
+Texts = Annotated[list[Text], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 UnitText = Annotated[str, AfterValidator(_unit_text), BeforeValidator(_as_text)]

@@ -11,7 +11,7 @@ from scipy.special import poch
 from archive_format.third_party.roles import kind_of
 from chain.jobs import Evaluation
 from chain.jobs.computing.nodes import Node
-from chain.jobs.evaluation import qualified
+from chain.jobs.evaluation import owner_of, parts_of
 from chain.jobs.methods import LimitsEvaluation, MethodEvaluation, MonteCarloEvaluation
 from chain.views import evaluation as view
 from chain.views import plots
@@ -34,13 +34,13 @@ def evaluation_page(outcome: MethodEvaluation, laboratory: str | None) -> Page:
         _first_order(first) if type(outcome) is MethodEvaluation else _other(outcome, first)
     )
     fits = {
-        name if name in first.shared else qualified(part, name): (name, own)
-        for part, own in (first.parts or {"": first}).items()
+        first.function.name_in_whole(part, name): (name, own)
+        for part, own in parts_of(first).items()
         for name in own.fits
     }
     blocks += [_fit(title, name, own) for title, (name, own) in fits.items()]
     if first.nodes:
-        graph = _graph(next(iter(first.parts.values()), first))
+        graph = _graph(next(iter(parts_of(first).values())))
         blocks.append(section("Model", graph, *view.nodes_view(first.nodes)))
     names = (job.certificate.id if job.certificate else None, laboratory)
     return Page(f"Evaluation of {job.path.name}", blocks, " · ".join(filter(None, names)))
@@ -82,8 +82,7 @@ def _lists(evaluation: Evaluation, group: Sequence[Result]) -> Blocks:
     if np.ndim(estimate(group[0].number)):
         axis = evaluation.model.results[group[0].key].quantity.axis
         by_row = axis is not None and axis.rows is None
-        owner = evaluation.owners.get(group[0].key)
-        along = _abscissa(owner.evaluation if owner else evaluation) if by_row else None
+        along = _abscissa(owner_of(evaluation, group[0].key).evaluation) if by_row else None
         yield from points_plots(group, along, is_series=by_row and bool(evaluation.job.state))
 
 

@@ -146,6 +146,8 @@ def test_a_missing_or_empty_file(tmp_path):
         load_job(tmp_path / "none.toml")
     with pytest.raises(JobError, match="nothing to evaluate"):
         evaluated("")
+    with pytest.raises(JobError, match="is empty"):
+        load_job("w.xlsx", {"w.xlsx": b""})
     with pytest.raises(JobError, match="nested too deeply"):
         evaluated("a = " + "[" * 5000)
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from chain.jobs import JobError, evaluate, load_job
-from dcc.errors import DccError
+from dcc.errors import DccError, DccWarning
 from tests.job_files import evaluated, numbers
 from tests.laboratories import run
 
@@ -266,3 +266,11 @@ def test_a_model_that_picks_the_zero_row_says_when_there_is_none():
     assert zeroed(b"p,x\n0,1\n2,4\n").x.tolist() == [0, 3]
     with pytest.raises(JobError, match=r"y: no row meets the condition of where\(abs\(p\) <= 0"):
         zeroed(b"p,x\n1,1\n2,4\n")
+
+
+@pytest.mark.parametrize("other", ["dcv", "DCV.", "DC V", "\uff24\uff23\uff36"])
+def test_groups_whose_names_look_alike_draw_a_warning(other):
+    text = b'table.file = "t.csv"\ninputs.x.column = "x"\nmodel.y = "mean(x, by=function)"'
+    files = {"j.toml": text, "t.csv": f"function,x\nDCV,1\n{other},2\n".encode()}
+    with pytest.warns(DccWarning, match="look alike, but are two groups"):
+        evaluate(load_job("j.toml", files))
