@@ -25,12 +25,12 @@ from archive_format.tables.touchstone import is_touchstone, touchstone_table
 from dcc.errors import FormatError, warn
 
 
-def _sheets(data: bytes, source: str) -> list[RawSheet]:
+def _sheets(data: bytes, source: str, keep_zeros: bool) -> list[RawSheet]:
     """Each visible sheet of a workbook, or a text file split by each delimiter it might have."""
     if is_workbook(data):
         from archive_format.tables.workbooks import workbook_sheets
 
-        return workbook_sheets(data, source)
+        return workbook_sheets(data, source, keep_zeros)
     return text_sheets(data, source)
 
 
@@ -135,6 +135,7 @@ def read_table(
     sheet: str | None = None,
     decimal: str | None = None,
     headed: bool = True,
+    keep_zeros: bool = False,
 ) -> Table:
     """Read a table from the bytes of a text, Touchstone or workbook file, told apart by content.
 
@@ -145,6 +146,7 @@ def read_table(
         sheet: The name of the sheet to read. By default the likeliest visible one is.
         decimal: "." or ",", for a file whose numbers do not show their decimal mark.
         headed: False if the table starts with data. Its columns are then "column 1" and so on.
+        keep_zeros: Give a number of an xlsx file with the trailing zeros that its cell shows.
 
     Returns:
         The table. Last rows of totals or remarks are left out, with a warning.
@@ -163,7 +165,7 @@ def read_table(
         raise FormatError(f'The decimal mark of {source} must be "." or ",", not {decimal!r}.')
     if sheet is None and is_touchstone(data, source):
         return touchstone_table(data, source)
-    sheets = _sheets(data, source)
+    sheets = _sheets(data, source, keep_zeros)
     if sheet is not None:
         sheets = _named_sheet(sheets, sheet, source)
     chosen, header = _choose(sheets, expected, source)

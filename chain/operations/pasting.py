@@ -109,13 +109,15 @@ def with_table(
         )
     named = {column: heading for column, heading in found.items() if heading}
     headings = {c.name: said for c, own in named.items() if (said := _checked(table, own, c))}
-    cells, marks = {}, ""
+    cells, marks, shown = {}, "", None
     for column, heading in named.items():
         cells[column.name] = table.text(heading, allow_empty=True)
         is_numbers = column.is_number and all(map(is_number, filter(None, cells[column.name])))
         # A workbook knows which of its cells are numbers, and refuses text that is in doubt.
         if is_numbers and is_workbook(data):
-            numbers = table.decimals(heading, allow_empty=True)
+            # Only numbers get their zeros back, as a row's name must be what a job would read.
+            shown = shown or read_table(data, name, expected=expected, sheet=sheet, keep_zeros=True)
+            numbers = shown.decimals(heading, allow_empty=True)
             cells[column.name], marks = ["" if x is None else str(x) for x in numbers], "."
     rows = [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
     return _with_rows(entries, rows, headings, marks, append)

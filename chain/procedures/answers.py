@@ -38,8 +38,10 @@ class _Cell(Table):
         return self.source
 
 
-def _opened(data: bytes, source: str) -> tuple[_Sheets, RawSheet, Procedure] | None:
-    sheets = {sheet.name: sheet for sheet in workbook_sheets(data, source)}
+def _opened(
+    data: bytes, source: str, keep_zeros: bool = False
+) -> tuple[_Sheets, RawSheet, Procedure] | None:
+    sheets = {sheet.name: sheet for sheet in workbook_sheets(data, source, keep_zeros)}
     first = next((sheet for sheet in sheets.values() if _key_column(sheet) is not None), None)
     if first is None:
         return None
@@ -53,7 +55,7 @@ def read_typed(data: bytes, source: str) -> tuple[Procedure, dict[str, list[str]
 
     A number that the workbook stores as one begins with `TYPED`.
     """
-    if (opened := _opened(data, source)) is None:
+    if (opened := _opened(data, source, keep_zeros=True)) is None:
         return None
     _, first, procedure = opened
     questions = {question.key: question for question in form_of(procedure).questions}

@@ -1,11 +1,13 @@
 """The Excel worksheet of a procedure: writing a blank or a filled one."""
 
 import io
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from archive_format.parsing import decode_text, unix_lines
@@ -107,10 +109,10 @@ def _write_questions(
         given = answers.get(question.key, question.default or "")
         cells = [given] if isinstance(given, str) else list(given)
         cells += [""] * (question.answers - len(cells))
-        shown = {"num_format": _FORMATS.get(question.type, "General")}
         for at, cell in enumerate(cells, 1):
             label = f"{question.label}, {at}" if question.type == "readings" else question.label
             _text(sheet, row, LABEL, label, book.add_format(wrapped))
+            shown = {"num_format": _format(question.type, cell)}
             style = book.add_format(_FILLED_IN | wrapped | shown)
             _answer(sheet, row, ANSWER, cell, question.type, style)
             _text(sheet, row, UNIT, "" if question.unit == "1" else question.unit or "")
@@ -144,17 +146,26 @@ def _write_readings(
     """The sheet is left unprotected, so that rows can be pasted, sorted and removed."""
     sheet = book.add_worksheet(READINGS)
     sheet.freeze_panes(1, 0)
+    styled = cache(lambda code: book.add_format({"num_format": code}))
     for at, column in enumerate(columns):
         type: AnswerType = "number" if column.is_number else "text"
-        style = book.add_format({"num_format": _FORMATS.get(type, "General")})
-        sheet.set_column(at, at, max(len(column.heading) + 3, 14), style)
+        sheet.set_column(at, at, max(len(column.heading) + 3, 14), styled(_format(type)))
         side = {"align": "right" if column.is_number else "left"}
         _text(sheet, 0, at, column.heading, book.add_format(_HEADING | side))
         hint = {"input_message": str(column.description)[:255]} if column.description else {}
         if check := _CHECKS.get(type) or (hint and {"validate": "any"}):
             sheet.data_validation(1, at, _CHECKED_ROWS, at, check | hint)
         for number, cells in enumerate(rows, 1):
-            _answer(sheet, number, at, cells[at] if at < len(cells) else "", type, style)
+            cell = cells[at] if at < len(cells) else ""
+            _answer(sheet, number, at, cell, type, styled(_format(type, cell)))
+
+
+def _format(type: AnswerType, text: str = "") -> str:
+    """A number keeps its trailing zeros, and a longer one that is typed over it is not rounded."""
+    zeros = re.fullmatch(r"[-+]?[0-9]*\.([0-9]{0,14}0)", text)
+    return _FORMATS.get(type) or (
+        "0." + ("0" * len(zeros[1])).ljust(15, "#") if zeros else "General"
+    )
 
 
 def _answer(sheet: Any, row: int, column: int, text: str, type: AnswerType, style: Any) -> None:

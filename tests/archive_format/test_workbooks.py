@@ -134,3 +134,14 @@ def test_a_serial_number_counts_from_the_workbooks_own_origin():
     book.save(stream := io.BytesIO())
     on_a_mac = stream.getvalue()
     assert table(on_a_mac).dates("site") == [datetime(2024, 2, 1)]
+
+
+def test_the_zeros_that_a_cell_shows_are_kept_on_request_and_nothing_is_rounded():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["x"])
+    for row, value in enumerate((1.5, -2, 0.12345, 1e-7), 2):
+        book.active.cell(row, 1, value).number_format = "0.00"
+    book.save(stream)
+    shown = read_table(stream.getvalue(), "x.xlsx", keep_zeros=True).decimals("x")
+    assert [f"{x:f}" for x in shown] == ["1.50", "-2.00", "0.12345", "0.0000001"]
+    assert read_table(stream.getvalue(), "x.xlsx").text("x")[:2] == ["1.5", "-2"]

@@ -278,13 +278,15 @@ def test_the_next_instrument_reuses_nothing_by_accident(client):
 
 def test_a_correction_starts_from_what_was_entered(laboratory, client):
     visitor = client()
-    filled(visitor)
+    filled(visitor, **{"input-0": "0,0010"})
     visitor.press("Sign and issue")
     visitor.get("/calibrate/")
     assert visitor.press("Find it", id="G-7").faults["id"]
     visitor.press("Find it", id="G-1")
     page = visitor.press("Start correcting")
     assert [page.value(name) for name in ("id", "replaces", "serial")] == ["", "G-1", "S-1"]
+    typed = ("input-0", "cell-0-0", "cell-0-1", "cell-2-1", "cell-2-2")
+    assert [page.value(name) for name in typed] == ["0.0010", "0", "0.000", "10.004", "10.010"]
     visitor.press("See the results", {"id": "G-2", "cell-1-1": "5.004"})
     visitor.press("Sign and issue")
     assert errors(laboratory, "G-2").x == pytest.approx([0.001, 0.0052, 0.0075])

@@ -5,11 +5,13 @@ An error, a formula with no value and the lower part of a merged cell are not em
 """
 
 import io
+import math
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from functools import partial
 from itertools import chain, repeat
 from typing import NoReturn
@@ -22,7 +24,7 @@ from archive_format.tables.numerals import is_number
 from archive_format.tables.sheets import RawSheet
 from archive_format.tables.workbooks.other_kinds import check_ods_or_xlsb, check_xls
 from archive_format.tables.workbooks.size import check_unpacking
-from archive_format.tables.workbooks.xlsx import PADDED, Details, details_by_sheet
+from archive_format.tables.workbooks.xlsx import FIXED, PADDED, Details, details_by_sheet
 from dcc.errors import FormatError
 
 _DAMAGE = (
@@ -31,10 +33,10 @@ _DAMAGE = (
 )
 
 
-def workbook_sheets(data: bytes, source: str) -> list[RawSheet]:
-    """Each visible sheet."""
+def workbook_sheets(data: bytes, source: str, keep_zeros: bool = False) -> list[RawSheet]:
+    """Each visible sheet. With `keep_zeros`, 1.5 that is shown as `1.50` is given so."""
     try:
-        details = _examined(data, source)
+        details = _examined(data, source, keep_zeros)
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
             return [_sheet(book, n, details.get(n, Details({}, {})), source) for n in names]
@@ -47,7 +49,7 @@ def workbook_sheets(data: bytes, source: str) -> list[RawSheet]:
         ) from None
 
 
-def _examined(data: bytes, source: str) -> dict[str, Details]:
+def _examined(data: bytes, source: str, keep_zeros: bool) -> dict[str, Details]:
     """Before the library reads it, which would make room for whatever it declares."""
     if not data.startswith(b"PK"):
         check_xls(data, source)
@@ -55,7 +57,7 @@ def _examined(data: bytes, source: str) -> dict[str, Details]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacking(archive, len(data), source)
         check_ods_or_xlsb(archive, source)
-        return details_by_sheet(archive, source)
+        return details_by_sheet(archive, source, keep_zeros)
 
 
 def _sheet(book: CalamineWorkbook, name: str, details: Details, source: str) -> RawSheet:
@@ -91,14 +93,22 @@ def _rows(sheet: CalamineSheet, first: int, further: int, details: Details) -> I
     for number, row in enumerate(rows):
         cells = list(map(_cell_text, row))
         for column, code in details.formats.get(number, {}).items():
-            if (padded := PADDED.fullmatch(code)) and 0 <= (at := column - first) < len(cells):
-                digits = cells[at].removeprefix(TYPED)
-                if digits != cells[at] and digits.isdigit():
-                    cells[at] = re.sub(r'["\\]', "", padded[1]) + digits.zfill(len(padded[2]))
+            if 0 <= (at := column - first) < len(cells) and cells[at].startswith(TYPED):
+                cells[at] = _with_zeros(cells[at].removeprefix(TYPED), code)
         for column, error in details.errors.get(number, {}).items():
             if 0 <= column - first < len(cells):
                 cells[column - first] = error
         yield cells
+
+
+def _with_zeros(digits: str, code: str) -> str:
+    """A number's cell, with the zeros that its format shows. No digit is rounded away."""
+    if (padded := PADDED.fullmatch(code)) and digits.isdigit():
+        return re.sub(r'["\\]', "", padded[1]) + digits.zfill(len(padded[2]))
+    if (fixed := FIXED.fullmatch(code)) and math.isfinite(float(digits)):
+        whole, _, places = f"{Decimal(digits):f}".partition(".")
+        digits = f"{whole}.{places.ljust(len(fixed[1]), '0')}"
+    return TYPED + digits
 
 
 def _unmerged(rows: Iterator[list[str]], merged: dict[int, dict[int, int]]) -> Iterator[list[str]]:

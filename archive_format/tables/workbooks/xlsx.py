@@ -26,6 +26,7 @@ class Details(NamedTuple):
 
 _BUILT_IN = {"9": "0%", "10": "0.00%"}  # ECMA-376 Part 1, 18.8.30
 PADDED = re.compile(r'((?=["\\][^\W\d])(?:"[^"]*"|\\.|-)+|)(0{2,30})')
+FIXED = re.compile(r"0\.(0{1,30})#*")
 _PERCENT = re.compile(r'(?:"[^"]*"|[\\_*].|[^"\\_*%])*+%')
 _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
@@ -44,7 +45,7 @@ _STRING = re.compile(rb"<(?:\w+:)?si\b")
 _PIECE = 1 << 22
 
 
-def details_by_sheet(archive: zipfile.ZipFile, source: str) -> dict[str, Details]:
+def details_by_sheet(archive: zipfile.ZipFile, source: str, keep_zeros: bool) -> dict[str, Details]:
     """Empty for another kind of workbook."""
 
     def attributes(part: str, path: str) -> list[dict[str, str]]:
@@ -59,7 +60,7 @@ def details_by_sheet(archive: zipfile.ZipFile, source: str) -> dict[str, Details
     styles = {
         b"%d" % at: code
         for at, style in enumerate(attributes(_STYLES, "{*}cellXfs/*"))
-        if (code := _significant_format(codes.get(style.get("numFmtId", ""), "")))
+        if (code := _significant_format(codes.get(style.get("numFmtId", ""), ""), keep_zeros))
     }
     # Programs that cannot calculate ask the spreadsheet to, and may store 0 until it has.
     asked = (own.get("fullCalcOnLoad") for own in attributes(_BOOK, "{*}calcPr"))
@@ -86,9 +87,11 @@ def details_by_sheet(archive: zipfile.ZipFile, source: str) -> dict[str, Details
     }
 
 
-def _significant_format(code: str) -> str | None:
-    """A format that makes an id, or "%" for any that shows a hundred times the number."""
-    return code if PADDED.fullmatch(code) else "%" if _PERCENT.match(code) else None
+def _significant_format(code: str, keep_zeros: bool) -> str | None:
+    """One that makes an id or adds zeros, or "%" for any that shows a hundred times the number."""
+    if PADDED.fullmatch(code) or (keep_zeros and FIXED.fullmatch(code)):
+        return code
+    return "%" if _PERCENT.match(code) else None
 
 
 def _details(sheet: bytes, styles: dict[bytes, str], unknown: tuple[bytes, ...]) -> Details:
