@@ -62,10 +62,12 @@ def accredited(demo: Path) -> Accredited:
         lab.set_scope(folder / "scope.csv")
         history = _register_standard(lab, folder)
 
-        lab.people.sign_in(TECHNICIAN, PASSWORDS[TECHNICIAN])
-        first, _ = (lab.submit(_worksheet(folder, id)) for id in _GAUGES)
-        lab.people.sign_in(HEAD, PASSWORDS[HEAD])
-        lab.approve(first.number, folder / f"{ISSUED}.pdf")
+        for id in _GAUGES:
+            lab.people.sign_in(TECHNICIAN, PASSWORDS[TECHNICIAN])
+            review = lab.submit(_worksheet(folder, id))
+            if id == ISSUED:
+                lab.people.sign_in(HEAD, PASSWORDS[HEAD])
+                lab.approve(review.number, folder / f"{ISSUED}.pdf")
         return Accredited(history, list(lab.results(ISSUED).values()), lab.reproduce(ISSUED))
 
 
