@@ -29,11 +29,15 @@ def common_name(signer: str | None) -> str:
     return (signer or "").removeprefix("CN=")
 
 
+def status_text(held: Held) -> str:
+    return held.status + ", checked" * held.is_checked
+
+
 def held_view(certificates: Sequence[Held]) -> Blocks:
     columns: dict[str, list[str]] = {
         "Certificate": [held.id for held in certificates],
         "Issuer": [held.issuer for held in certificates],
-        "Status": [held.status + ", checked" * held.is_checked for held in certificates],
+        "Status": list(map(status_text, certificates)),
         "State": [held.state for held in certificates],
         "Calibrated": [held.calibrated or "" for held in certificates],
         "Valid until": [held.valid_until or "" for held in certificates],
@@ -72,7 +76,8 @@ def entry_summary(entry: Entry) -> str:
         for name in ("name", "subject", "id", "issuer", "status", "state", "checked_by")
     )
     said = [facts["reason"]] if entry.action == "withdraw" else facts.get("reasons", {}).values()
-    return ", ".join(filter(None, (*parts, *facts.get("ids", ()), *dict.fromkeys(said))))
+    summary = ", ".join(filter(None, (*parts, *facts.get("ids", ()), *dict.fromkeys(said))))
+    return f"Review {summary}" if entry.action in ("submit", "decide") else summary
 
 
 def log_json(entries: Sequence[Entry]) -> Document:

@@ -26,7 +26,7 @@ from chain.views.blocks import (
 )
 from chain.views.figures import in_unit, number_json, unit_suffix, value_text
 from chain.views.plots import Axis, Band, Colour, Line, Mark, Plot, Points
-from chain.views.registry import held_json
+from chain.views.registry import held_json, status_text
 from chain.views.reports.traceability import shifts_view
 from chain.views.traceability import impact_json, impact_view
 from dcc.errors import remedy
@@ -211,7 +211,7 @@ def report_view(report: StandardReport) -> Blocks:
         "Issuer": [own.issuer for _, own in held],
         "Calibrated": [str(each.day) for each, _ in held],
         "Due": [str(each.due or "") for each, _ in held],
-        "Status": [own.status + ", checked" * own.is_checked for _, own in held],
+        "Status": [status_text(own) for _, own in held],
         "State": [own.state * (own.state != "current") for _, own in held],
     }
     others = (Text(f"{own.id} {clause}, so it does not count.") for own, clause in aside)

@@ -61,7 +61,7 @@ def request(out: Path, subject: str | None, as_json: bool) -> None:
 @click.argument("files", type=FILE, nargs=-1, required=True)
 @json_option
 def install(files: tuple[Path, ...], as_json: bool) -> None:
-    """Sign under a key certificate that a CA has made for the present key.
+    """Sign under a key certificate from a CA, with the present key.
 
     Give those of any intermediate CAs too, so that signed files carry them.
 

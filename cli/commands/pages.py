@@ -31,7 +31,7 @@ def template(as_json: bool) -> None:
     render.tell(as_json, {"file": str(path)}, f"Wrote {path}. Edit it, and try it on a draft.")
 
 
-@command.command()
+@command.command(short_help="Write out the phrases, to reword or to translate.")
 @click.argument("language")
 @json_option
 def phrases(language: str, as_json: bool) -> None:

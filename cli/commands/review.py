@@ -28,7 +28,7 @@ def command() -> None:
     """
 
 
-@command.command()
+@command.command(short_help="Evaluate a job or a plan, and hold its draft for review.")
 @click.argument("job", type=FILE)
 @issue_options
 @json_option

@@ -161,7 +161,7 @@ def show(
 @report_option
 @json_option
 def recall(name: str, report_file: Path | None, as_json: bool, **asked: str | None) -> None:
-    """List what was certified with a standard that has come back changed.
+    """List what was certified with a standard that has changed.
 
     For each certificate since the calibration before, it gives the date, the customer, the shift
     against U, and which passes become fails.

@@ -45,4 +45,4 @@ def test_a_new_user_gets_the_certificate_that_the_manual_promises(client):
 
     user.press("Sign and issue")
     assert "Signed and issued" in user.last.text
-    assert "Download PDF" in user.last.text
+    assert "Download the PDF" in user.last.text

@@ -17,6 +17,24 @@ def technician(laboratory, client):
     return visitor
 
 
+def test_a_waiting_draft_is_not_listed_under_a_number_that_another_took(laboratory, client):
+    equip(laboratory)
+    with (laboratory.path / "lab.toml").open("a") as settings:
+        settings.write('numbering = "C-{number}"\n')
+    add_people(laboratory)
+    technician, signatory = client("Technician"), client("Signatory")
+    for serial in ("S-1", "S-2"):
+        filled(technician, id="", serial=serial)
+        technician.press("Submit for review")
+    signatory.get("/review/2")
+    signatory.press("Approve and sign")
+    waiting, decided = signatory.get("/review/").text.split("Decided")
+    assert ("Review 1" in waiting, "C-1" in waiting, "C-1" in decided) == (True, False, True)
+    assert "C-1" not in signatory.get("/").text.split("Latest certificates")[0]
+    links = signatory.get("/settings/log").tree.xpath("//td/a/@href")
+    assert {signatory.get(link).status for link in set(links)} == {200}
+
+
 def test_a_signatory_sees_the_draft_and_its_record_and_approves(technician, laboratory, client):
     signatory = client("Signatory")
     assert "<i>Gauge</i>" in signatory.get("/review/").text

@@ -52,8 +52,6 @@ def test_the_demo_opens_without_scripts_and_can_be_left(server, window, tmp_path
     new.page.get_by_text("P-0001").wait_for(timeout=300_000)
     server.site.patience = 60
     assert "Head of laboratory" in new.page.inner_text(".who")
-    # The draft that waits had this number too, until the other was approved first.
-    assert (new.text.count("P-0001"), "Review 2" in new.text) == (1, True)
 
     # Its passwords are known to all, so they must not open the way to the laboratory's own folder.
     other = Client(server)

@@ -14,6 +14,7 @@ from chain.traceability.tracing import Link, Trace
 from chain.views.blocks import Blocks, Page
 from chain.views.figures import percent
 from chain.views.plots import MOST_BOXES, Axis, Bar, Bars, Box, Graph, Look, nearest
+from chain.views.registry import status_text
 from chain.views.traceability import impact_view, sharing_view, trace_view
 from dcc.certificate import Citation
 from dcc.errors import remedy
@@ -30,7 +31,7 @@ def _look(*standing: str | None) -> Look:
 
 
 def _held_box(held: Held, *more: str) -> Box:
-    standing = held.status + f", {held.state}" * (held.state != "current")
+    standing = status_text(held) + f", {held.state}" * (held.state != "current")
     return Box(
         [held.id, held.issuer, standing, *more],
         _look(None if held.is_checked else held.status, held.state),
@@ -45,10 +46,13 @@ def _cited_box(cited: Citation) -> Box:
 
 def _link_box(link: Link) -> Box:
     cited = link.citation
-    standing = dict.fromkeys([link.status, *(g.kind for g in link.gaps if g.kind != "unverified")])
+    kinds = (gap.kind for gap in link.gaps if gap.kind != "unverified")
+    status, *gaps = dict.fromkeys([link.status, *kinds])
     share = "" if link.share is None else f"{percent(link.share)} of the variance"
-    lines = [cited.id, cited.issuer, cited.item or "", ", ".join(standing), share]
-    return Box(lines, _look(*standing))
+    is_checked = bool(link.held and link.held.is_checked)
+    words = ", ".join([status, *["checked"] * is_checked, *gaps])
+    look = _look(None if is_checked else status, *gaps)
+    return Box([cited.id, cited.issuer, cited.item or "", words, share], look)
 
 
 def _chain(

@@ -3,6 +3,7 @@
 from flask import Response, request
 
 from archive_format.signatures.x509_files import read_certificates
+from archive_format.third_party.roles import kind_of
 from chain.operations.showing import show_held
 from chain.quality.people import AUTHORISED
 from chain.registry import Held
@@ -75,16 +76,18 @@ def show(digest: str) -> Response:
 @slow("Following the chain", get=True)
 def trace(digest: str) -> Response:
     held, form = held_at(digest), Form(request.args)
-    traced = None
+    uncertain, traced = [result for result in held.record.results if result.stated.U], None
+    # A table begins with its reference values, which owe nothing to the calibration itself.
+    chief = (r.key for r in uncertain if r.conformity or kind_of(r.role, None) == "difference")
     with form.checking():
-        traced = lab().trace(digest, result=form["result"] or None)
+        traced = lab().trace(digest, result=form["result"] or next(chief, None))
     report = trace_page(traced := traced or lab().trace(digest))
     if "save" in request.args:
         return download_report(report)
     graph, _, gaps = report.blocks
     assert isinstance(gaps, Section)
     form.values["result"] = traced.result or ""
-    keys = [result.key for result in held.record.results if result.stated.U]
+    keys = [result.key for result in uncertain]
     drawn = {"graph": graph, "links": links_in([graph])}
     return about(
         held, "trace", form=form, trace=traced, gaps=gaps, keys=keys, percent=percent, **drawn
