@@ -24,9 +24,9 @@ class Details(NamedTuple):
     """Why the sheet is too large to read."""
 
 
-_BUILT_IN = {"9": "0%", "10": "0.00%"}  # ECMA-376 Part 1, 18.8.30
+_BUILT_IN = {"2": "0.00", "4": "#,##0.00", "9": "0%", "10": "0.00%"}  # ECMA-376 Part 1, 18.8.30
 PADDED = re.compile(r'((?=["\\][^\W\d])(?:"[^"]*"|\\.|-)+|)(0{2,30})')
-FIXED = re.compile(r"0\.(0{1,30})#*")
+FIXED = re.compile(r"(?:#,##)?0\.(0{1,30})#*")
 _PERCENT = re.compile(r'(?:"[^"]*"|[\\_*].|[^"\\_*%])*+%')
 _STYLE = re.compile(rb"""\ss=["'](\d+)["']""")
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
