@@ -30,7 +30,7 @@ def read_stream(
         limit, kind = MAX_STREAM_BYTES, "a pipe or a device"
     pieces, total = [], 0
     while not (fault := size_fault(max(total, size or 0), source, limit, kind)):
-        pieces.append(stream.read(max((size or 0) - total, 1 << 20)))
+        pieces.append(stream.read(max(size - total, 1 << 12) if size else 1 << 20))
         if not pieces[-1]:
             return pieces[-1].join(pieces[:-1])
         total += len(pieces[-1])

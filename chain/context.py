@@ -72,7 +72,7 @@ class Context:
             with new_workspace():
                 apply_new_rules(self.registry)
         self.people = People(self.registry)
-        """Its users, and who is signed in: by default DCC_USER, with DCC_PASSWORD."""
+        """Its people, and who is signed in: by default DCC_USER, with DCC_PASSWORD."""
         self.key_files = KeyFiles(self.path, self.registry)
         # One who may only read can still do so, and whatever needs the key tries again.
         with suppress(DccError):

@@ -41,6 +41,7 @@ REMEDIES = {
     "its trace": "dcc trace",
     "let the angles wrap": "give --wrap",
     "link by ratio": "link by ratio with --link-by ratio",
+    "take it back": 'use `dcc standard change "{name}" --take-back "{id}"`',
     "leave it out": 'use `dcc standard change "{name}" --leave-out "{id}"`',
     "leave one out": 'use `dcc standard change "{name}" --leave-out ID`',
     "look through the trust list": "see `dcc trust list`",

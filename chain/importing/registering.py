@@ -207,7 +207,7 @@ def _displace(new: Candidate, earlier: Held, correct: bool) -> None:
         advice = (
             f"{remedy('import it as a correction, to hold')} this one in its place"
             if is_unsigned
-            else "a correction needs an id of its own, so ask the issuer"
+            else "a replacement needs a number of its own, so ask the issuer"
         )
         raise ImportRefused(
             f"{new.source} is {display_name(earlier)}, which is held with other content; {advice}."

@@ -32,7 +32,7 @@ from chain.registry.authority import display_name
 from chain.registry.identity import name_of, paired, pairs_of
 from chain.registry.loading import link_certificate
 from chain.registry.state import line_of, reason_unusable
-from chain.standards.usage import check_use
+from chain.standards.usage import check_for_drift, check_use
 from dcc.certificate import Certificate
 from dcc.errors import warn
 from dcc.uncertain.block import Block
@@ -125,6 +125,9 @@ def prepare(
     use = cache(partial(check_use, registry, replaced=frozenset(replaced), force=force))
     program = None if rows else live[0]
     records = [_with_lineage(registry, b, identities, program, use) for b in builders]
+    drifting = {cited: None for record in records for cited in record.citations if cited.drift_only}
+    for held in lineage.held_of(registry, drifting):
+        check_for_drift(registry, held, replaced=replaced)
     stored = InputSnapshot(private, rows.now if rows else {}, digests).as_bytes()
     return Prepared(records, stored, identities, live)
 

@@ -46,7 +46,7 @@ def _acting(lab: Context, to: str, *roles: Role) -> Person:
     person = lab.people.acting(to, roles) if roles else lab.people.acting(to)
     if person is None:
         raise NotAllowed(
-            f"A review needs two people, and there are no users; {remedy('add them')}."
+            f"A review needs two people, and the laboratory has none; {remedy('add them')}."
         )
     return person
 

@@ -155,7 +155,7 @@ def change_standard(
     Args:
         name: The standard's name.
         leave_out: The ids of certificates of its serial number that are not to count.
-        take_back: The ids of those that are to count again.
+        take_back: The ids of those that are to count, also if they name another customer.
         **details: As for `add_standard`, and also serial and retired.
 
     Raises:
@@ -166,9 +166,10 @@ def change_standard(
     with registry.writing():
         before = find_standard(registry, name)
         after = replace(before, **changes)
-        out = {*before.left_out, *_digests(registry, after, leave_out)}
-        out -= set(_digests(registry, after, take_back))
-        after = replace(after, left_out=tuple(sorted(out)))
+        back = set(_digests(registry, after, take_back))
+        out = {*before.left_out, *_digests(registry, after, leave_out)} - back
+        back = {*before.taken_back, *back} - out
+        after = replace(after, left_out=tuple(sorted(out)), taken_back=tuple(sorted(back)))
         return before if after == before else _enter(registry, after)
 
 

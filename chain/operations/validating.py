@@ -23,7 +23,7 @@ from dcc.workspace import new_workspace
 _NAMES: dict[Kind, str] = {
     "dcc": "DCC",
     "envelope": "dcc-chain certificate in JSON",
-    "paper": "typed certificate",
+    "paper": "paper certificate",
     "json": "dcc-chain archive in JSON",
     "xml": "dcc-chain archive in XML",
     "gtc-json": "GTC archive in JSON",

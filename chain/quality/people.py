@@ -1,6 +1,6 @@
 """The laboratory's people: their roles, their passwords, and who is acting now.
 
-A laboratory with no users asks for nobody. With users, every entry of the log names its person.
+A laboratory with no people asks for nobody. With people, every entry of the log names its person.
 """
 
 import hashlib
@@ -44,7 +44,7 @@ class NotAllowed(DccError):
 
 @dataclass(frozen=True)
 class Person:
-    """One of a laboratory's users.
+    """One of a laboratory's people.
 
     Attributes:
         name: As certificates and the log give it.
@@ -75,7 +75,7 @@ def _hashed(password: str, salt: bytes, n: int, r: int, p: int) -> str:
 
 
 class People:
-    """A laboratory's users, and the one who is signed in. `Lab.people` is this.
+    """A laboratory's people, and the one who is signed in. `Lab.people` is this.
 
     Args:
         registry: The laboratory's registry.
@@ -91,19 +91,19 @@ class People:
         return bool(self._registry.database.row("SELECT 1 FROM subjects WHERE action = 'user'"))
 
     def all(self) -> list[Person]:
-        """Return every user, the disabled too, in the order in which they were added."""
+        """Return every person, the disabled too, in the order in which they were added."""
         return list({p.name: p for p in map(_person, self._registry.entries("user"))}.values())
 
     def named(self, name: str) -> Person | None:
-        """Return the user with this `name`, in any case, or None."""
+        """Return the person with this `name`, in any case, or None."""
         entries = self._registry.entries("user", unicodedata.normalize("NFC", name))
         return _person(entries[-1]) if entries else None
 
     def sign_in(self, name: str, password: str) -> Person:
-        """Act from now on as the user with this `name` and `password`, and return that user.
+        """Act from now on as the person with this `name` and `password`, and return that person.
 
         Raises:
-            NotAllowed: The name or the password is wrong, or the user is disabled.
+            NotAllowed: The name or the password is wrong, or the person is disabled.
         """
         person = self.named(name)
         sql = "SELECT hash FROM passwords WHERE name = ? ORDER BY entry DESC"
@@ -131,7 +131,7 @@ class People:
         return now
 
     def acting(self, to: str, roles: Collection[Role] = ROLES) -> Person | None:
-        """Return who is signed in, or None if the laboratory has no users.
+        """Return who is signed in, or None if the laboratory has no people.
 
         Args:
             to: What is to be done, for a refusal.
@@ -147,7 +147,9 @@ class People:
         elif given := self.credentials():
             person = self.sign_in(*given)
         else:
-            raise NotAllowed(f"This laboratory has users, so to {to}, {remedy('sign in')}.")
+            raise NotAllowed(
+                f"This laboratory has people with passwords, so to {to}, {remedy('sign in')}."
+            )
         if not set(roles) & set(person.roles):
             raise NotAllowed(
                 f"Only a {' or a '.join(roles)} can {to}, and {person.name} is a "
@@ -163,7 +165,7 @@ class People:
         return person.name if person else None
 
     def add(self, name: str, roles: Role | Collection[Role], password: str) -> Person:
-        """Add a user. The first must be a manager, and later ones are added by a manager.
+        """Add a person. The first must be a manager, and later ones are added by a manager.
 
         Args:
             name: As certificates are to give it.
@@ -176,11 +178,13 @@ class People:
         name = " ".join(unicodedata.normalize("NFC", name).split())
         if not (name.isprintable() and 0 < len(name) <= _LONGEST_NAME):
             raise NotAllowed(f"A name needs from 1 to {_LONGEST_NAME} printable characters.")
-        self.acting("add a user", MANAGERS)
+        self.acting("add a person", MANAGERS)
         with self._registry.writing():
-            self.acting("add a user", MANAGERS)
+            self.acting("add a person", MANAGERS)
             if taken := self.named(name):
-                raise NotAllowed(f"{taken.name} is already a user, and a name is never reused.")
+                raise NotAllowed(
+                    f"{taken.name} is already one of the people, and a name is never reused."
+                )
             return self._enter(name, roles, True, password)
 
     def change(
@@ -191,27 +195,27 @@ class People:
         is_active: bool | None = None,
         password: str | None = None,
     ) -> Person:
-        """Change a user, whose other sign-ins then end. Anyone can change their own password.
+        """Change a person, whose other sign-ins then end. Anyone can change their own password.
 
         Args:
-            name: The user's name.
+            name: The person's name.
             roles: All the roles from now on.
-            is_active: False disables the user, and True enables them again.
+            is_active: False disables the person, and True enables them again.
             password: A new password.
 
         Raises:
-            NotAllowed: There is no such user, no manager is signed in, or none would be left.
+            NotAllowed: There is no such person, no manager is signed in, or none would be left.
         """
-        acting = self.acting("change a user")
+        acting = self.acting("change a person's entry")
         with self._registry.writing():
             if (person := self.named(name)) is None:
                 near = nearest(name, (each.name for each in self.all()))
                 raise NotAllowed(
-                    f"There is no user {name}{f'; did you mean {near}?' if near else '.'}"
+                    f"There is no person {name}{f'; did you mean {near}?' if near else '.'}"
                 )
             is_self = acting is not None and acting.name == person.name
             if not (is_self and roles is None and is_active is None):
-                self.acting("change a user", MANAGERS)
+                self.acting("change a person's entry", MANAGERS)
             is_active = person.is_active if is_active is None else is_active
             person = self._enter(
                 person.name, person.roles if roles is None else roles, is_active, password
@@ -224,7 +228,7 @@ class People:
     ) -> Person:
         given = {roles} if isinstance(roles, str) else set(roles)
         if not given or given - set(ROLES):
-            raise NotAllowed(f"A user's roles are one or more of {listed(ROLES)}.")
+            raise NotAllowed(f"A person's roles are one or more of {listed(ROLES)}.")
         if password == "":
             raise NotAllowed(f"{name} needs a password.")
         is_first = not self
@@ -237,7 +241,7 @@ class People:
         )
         if not any(person.is_active and "manager" in person.roles for person in self.all()):
             raise NotAllowed(
-                "The first user must be a manager, who adds the others."
+                "The first person must be a manager, who adds the others."
                 if is_first
                 else f"{name} is the only manager; make another first."
             )

@@ -17,6 +17,8 @@ from dcc.certificate import Item
 from dcc.errors import remedy
 from dcc.wording import listed
 
+OF_ANOTHER = "is of another customer's item"
+
 
 class Stated(NamedTuple):
     """One result, and the certificate that states it."""
@@ -111,6 +113,30 @@ def items_of(standard: Standard, held: Held) -> list[Item]:
     ]
 
 
+def namesakes(registry: Registry, standard: Standard) -> list[Held]:
+    """Those of its serial number that are for another customer, where the others show that.
+
+    They do if one of them is for this laboratory. Of one that was issued here, any does that is not
+    also for a customer of this laboratory.
+    """
+    found = [
+        held
+        for held in registry.certificates.with_serial(standard.serial)
+        if held.digest not in standard.left_out and not held.replaced_by
+        if items_of(standard, held)
+    ]
+    names = [entry.facts.get("name") for entry in registry.entries("init")]
+    names += [entry.facts["changed"].get("name") for entry in registry.entries("settings")]
+    names += [held.issuer for held in found if held.own]
+    others = [held for held in found if not agrees(held.customer, names)]
+    if not any(held.customer and held not in others for held in found):
+        # Certificates may all call this laboratory by a name that is not known here.
+        names += [held.customer for held in found if not held.own]
+        is_known = any(not (held.own and held.customer) for held in found)
+        others = [held for held in others if is_known and not agrees(held.customer, names)]
+    return [held for held in others if held.digest not in standard.taken_back]
+
+
 def _check_one_item(standard: Standard, certificates: Sequence[Held]) -> None:
     """A serial number such as 001 is also that of other makers' items, and of customers'."""
     items = [(held, item) for held in certificates for item in items_of(standard, held)]
@@ -130,6 +156,7 @@ def history_of(
     """A withdrawn certificate keeps its place, since the standard may have been adjusted then."""
     by_day: dict[date, list[Held]] = {}
     aside: list[tuple[Held, str]] = []
+    others = namesakes(registry, standard)
     for held in registry.certificates.with_serial(standard.serial):
         if but(held):
             continue
@@ -139,6 +166,8 @@ def history_of(
             aside.append((held, reason_unusable(registry, held) or "was replaced"))
         elif not items_of(standard, held):
             aside.append((held, "is of another maker's or type's item"))
+        elif held in others:
+            aside.append((held, OF_ANOTHER))
         elif held.used_on is None:
             raise StandardError(
                 f"{held.id} gives no date, so it has no place in the history of {standard.name}; "

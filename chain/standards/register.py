@@ -29,6 +29,7 @@ class Standard:
         left_out: The digests of certificates of that serial number that are not to count.
         drift: A job's table `drift`, which is used while the history is too short to give one.
         retired: Whether it is out of service, so that no job can cite it and it is never due.
+        taken_back: The digests of certificates that count even if they name another customer.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Standard:
     left_out: tuple[str, ...] = ()
     drift: Mapping[str, str] | None = None
     retired: bool = False
+    taken_back: tuple[str, ...] = ()
 
 
 def standard_in(entry: Entry) -> Standard:
@@ -46,7 +48,7 @@ def standard_in(entry: Entry) -> Standard:
         key: entry.facts[key] for key in Standard.__annotations__ if key in entry.facts
     }
     lists: dict[str, Any] = {
-        key: tuple(facts.get(key, ())) for key in ("manufacturers", "left_out")
+        key: tuple(facts.get(key, ())) for key in ("manufacturers", "left_out", "taken_back")
     }
     return Standard(**facts | lists)
 

@@ -10,6 +10,7 @@ from chain.registry import Held, Registry
 from chain.registry.certificates import folded
 from chain.registry.state import LifeCycleError
 from chain.standards.history import (
+    OF_ANOTHER,
     Calibration,
     History,
     Stated,
@@ -34,6 +35,16 @@ def in_force(
     if not history.calibrations:
         raise uncalibrated(standard, history)
     own, lapse = history.on(day), None
+    for held, why in history.set_aside:
+        if why == OF_ANOTHER and (own.day if own else date.min) <= (held.used_on or day) <= day:
+            given = {"name": standard.name, "id": held.id}
+            warn(
+                f"{held.id} has the serial number of the standard {standard.name}, but is for "
+                f"{held.customer}, so it does not count",
+                f"if it is the standard's, {remedy('take it back', **given)}, and if not, "
+                + remedy("leave it out", **given),
+                kind="traceability",
+            )
     if own is None:
         own = history.calibrations[0]
         lapse = f"was not yet calibrated on {day}: its first calibration is {own.name} of {own.day}"
@@ -75,14 +86,28 @@ def check_use(
                 f'cite standard = "{standard.name}" to get that',
                 kind="traceability",
             )
-        elif unlike := _other_names(standard, history, held) or _jump(history, own, held):
-            how = remedy("leave it out", name=standard.name, id=held.id)
-            warn(
-                f"{held.id} has the serial number of the standard {standard.name}, but {unlike}",
-                f"if it is another item's, {how}",
-                kind="traceability",
-            )
+        else:
+            _warn_if_unlike(standard, history, own, held)
     return overdue
+
+
+def check_for_drift(registry: Registry, held: Held, *, replaced: Collection[Held]) -> None:
+    """An earlier calibration counts in a prediction too, so it must be the same item's."""
+    for standard, history in _histories(registry, held, replaced):
+        for own in (each for each in history.calibrations if held in each.certificates):
+            _warn_if_unlike(standard, history, own, held)
+
+
+def _warn_if_unlike(standard: Standard, history: History, own: Calibration, held: Held) -> None:
+    if held.digest in standard.taken_back:
+        return
+    if unlike := _other_names(standard, history, held) or _jump(history, own, held):
+        how = remedy("leave it out", name=standard.name, id=held.id)
+        warn(
+            f"{held.id} has the serial number of the standard {standard.name}, but {unlike}",
+            f"if it is another item's, {how}",
+            kind="traceability",
+        )
 
 
 def _histories(

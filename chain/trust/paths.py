@@ -85,11 +85,13 @@ def unfit_to_sign(certificate: x509.Certificate, *above: x509.Certificate) -> st
     for each in (certificate, *above):
         if not _is_for_documents(each):
             whose = (
-                "the signer's certificate" if each == certificate else f"its CA, {subject(each)},"
+                "the signer's key certificate"
+                if each == certificate
+                else f"its CA, {subject(each)},"
             )
             return f"{whose} is not meant for signing documents"
     if not _may_sign(certificate):
-        return "the signer's certificate is not meant for signing documents"
+        return "the signer's key certificate is not meant for signing documents"
     return f"the signer has {found}" if (found := flaw(certificate)) else None
 
 

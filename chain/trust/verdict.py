@@ -68,7 +68,7 @@ def _day(time: datetime) -> str:
 
 def _whose(certificate: x509.Certificate, path: Path) -> str:
     if certificate == path[0]:
-        return "the signer's certificate"
+        return "the signer's key certificate"
     return f"the certificate of {subject(certificate)}"
 
 

@@ -67,7 +67,7 @@ def test_it_works_as_before_until_it_adds_users(folder, monkeypatch):
     env = {"DCC_NEW_PASSWORD": "a long password"}
     run("--lab", folder, "user", "add", "Head", "--role", "manager", env=env)
     (folder.parent / "job.toml").write_text(job_text("next", standard()), "utf-8")
-    assert "has users" in issue(folder, code=1).err
+    assert "has people" in issue(folder, code=1).err
     issue(folder, env={"DCC_USER": "Head", "DCC_PASSWORD": "a long password"})
 
 

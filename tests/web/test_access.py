@@ -202,7 +202,7 @@ def test_a_form_sent_many_times_at_once_acts_once(laboratory, client):
     with ThreadPoolExecutor(4) as pool:
         sent = pool.map(lambda _: me.http.post("/settings/people", data=fields), range(4))
     assert [answer.status_code for answer in sent] == [303] * 4
-    assert "already a user" in me.post("/settings/people", FRIEND).faults["name"]
+    assert "already one of the people" in me.post("/settings/people", FRIEND).faults["name"]
 
 
 def test_long_work_shows_progress_to_its_owner_and_blocks_nobody(

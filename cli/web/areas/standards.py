@@ -7,6 +7,7 @@ from flask import Blueprint, Response, abort, request
 from chain.operations.control_charts import StandardReport
 from chain.quality.people import AUTHORISED
 from chain.registry.log import sha256
+from chain.standards.history import namesakes
 from chain.standards.register import Standard, named
 from chain.views.blocks import Block
 from chain.views.standards import recall_page, report_page
@@ -50,10 +51,11 @@ def add() -> Response:
 def change() -> Response:
     standard = _standard()
     held = lab().registry.certificates.with_serial(standard.serial)
+    aside = (*standard.left_out, *(own.digest for own in namesakes(lab().registry, standard)))
     drift, seen = standard.drift or {}, sha256(repr(standard).encode())
     form = Form(
         {name: getattr(standard, name) for name in ("serial", "interval", "model", "retired")}
-        | {"manufacturers": "\n".join(standard.manufacturers), "left_out": standard.left_out}
+        | {"manufacturers": "\n".join(standard.manufacturers), "left_out": aside}
         | {"per_year": drift.get("per_year"), "size": drift.get("u", drift.get("half_width"))}
         | {"size_is": "half_width" if "half_width" in drift else "u", "seen": seen}
     )
@@ -64,7 +66,7 @@ def change() -> Response:
             details = _details(form) | {"retired": form.ticked("retired")}
             listed = {own.digest for own in held if details["serial"] == standard.serial}
             out = listed & set(form.chosen("left_out"))
-            back = (listed - out) & set(standard.left_out)
+            back = (listed - out) & set(aside)
             lab().change_standard(standard.name, leave_out=[*out], take_back=[*back], **details)
             say(f"The entry of {standard.name} is saved. The log keeps the earlier one.")
             return go("standards.show", name=standard.name)

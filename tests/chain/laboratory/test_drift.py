@@ -183,15 +183,45 @@ def warned(laboratory, id, day, cites, *options, code=0):
     return laboratory.run("issue", file, "-o", file.with_suffix(".xml"), *options, code=code).err
 
 
-def test_citing_by_id_and_a_namesake_draw_warnings(laboratory, lab):
+def test_citing_by_id_warns_if_a_later_one_was_in_force(laboratory, lab):
     lab.change_standard("S", interval=12)
     for step in range(2):
         calibrate(lab, step, resistance(10.0), customer="A")
     assert not warned(laboratory, "J-1", DAYS[1], 'certificate = "N-1"')
     assert not warned(laboratory, "J-2", DAYS[1], 'standard = "S"')
     assert "but N-1 was in force" in warned(laboratory, "J-3", DAYS[1], 'certificate = "N-0"')
-    calibrate(lab, 2, resistance(10.3), customer="Customer B")
-    assert "names another customer" in warned(laboratory, "J-5", DAYS[2], 'standard = "S"')
+
+
+def test_a_customers_item_of_the_same_serial_number_does_not_count(laboratory, lab):
+    calibrate(lab, 0, resistance(10.0))
+    calibrate(lab, 1, resistance(10.3), customer="Customer B")
+    assert not warned(laboratory, "J-0", DAYS[0], 'standard = "S"')
+    said = warned(laboratory, "J-1", DAYS[1], 'standard = "S"')
+    assert said.count("is for Customer B, so it does not count") == 1
+    assert lab.result("J-1").x == 10.0
+    lab.change_standard("S", take_back=["N-1"])
+    assert not warned(laboratory, "J-2", DAYS[1], 'standard = "S"')
+    assert lab.result("J-2").x == 10.3
+
+
+@pytest.mark.parametrize(
+    ("customers", "counted"),
+    [(["A", "Supplier"], ["N-0"]), (["Our division", "Our group"], ["N-0", "N-1"])],
+)
+def test_an_imported_namesake_shows_beside_a_certificate_for_us(tmp_path, lab, customers, counted):
+    with Laboratory(tmp_path, "Institute").open() as institute:
+        for step, customer in enumerate(customers):
+            calibrate(institute, step, resistance(10.0), customer=customer)
+            lab.import_files({"N.xml": institute.export(f"N-{step}")}, unverified=True)
+    assert [each.name for each in lab.standard("S").history.calibrations] == counted
+
+
+def test_a_namesake_among_the_earlier_calibrations_of_a_drift_draws_a_warning(laboratory, lab):
+    calibrate(lab, 0, resistance(10.0))
+    lab.certify([resistance(10.1)], id="N-1", item="Thermometer", serial="S1", date=DAYS[1])
+    calibrate(lab, 2, resistance(10.1))
+    said = warned(laboratory, "J", DAYS[2], 'standard = "S", drift = true')
+    assert "N-1 has the serial number of the standard S, but names another item" in said
 
 
 def test_an_overdue_standard_is_refused_however_it_is_cited(laboratory, lab):

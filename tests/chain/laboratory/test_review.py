@@ -180,7 +180,7 @@ def test_every_change_needs_a_person_with_the_role_for_it(lab, tmp_path):
         assert "Only a manager" in refusal(lab, "S1", *words)
     assert "Only a signatory" in refusal(lab, "Technician", "withdraw", "S-1")
     lab.run("trust", "add", other.pem, env=by("Manager"))
-    assert "has users" in refusal(lab, None, "import", file)
+    assert "has people" in refusal(lab, None, "import", file)
     lab.run("import", file, env=by("Technician"))
     assert lab.json("log")["entries"][-1]["facts"]["person"] == "Technician"
 
@@ -191,7 +191,7 @@ def test_a_laboratory_always_keeps_a_manager(lab, tmp_path):
     first = new.run(
         "user", "add", "T", "--role", "technician", code=1, env={"DCC_NEW_PASSWORD": "p"}
     )
-    assert "first user must be a manager" in first.err
+    assert "first person must be a manager" in first.err
     assert new.json("user", "list")["users"] == []
 
 
