@@ -19,8 +19,7 @@ from chain.registry.authority import (
     issuer_name_mismatch,
     signers_of,
 )
-from chain.registry.state import LifeCycleError as LifeCycleError
-from chain.registry.state import name_of, recall_hint, state_clause
+from chain.registry.state import LifeCycleError, name_of, recall_hint, state_clause
 from chain.trust import judge, judge_signer
 from dcc.certificate.fields import Digest, Text
 from dcc.errors import FormatError, remedy

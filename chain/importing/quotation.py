@@ -40,7 +40,7 @@ def misquotations(witness: Candidate) -> Iterator[tuple[Held, str]]:
 def misquoters(registry: Registry, held: Held) -> dict[Held, str]:
     """The descendants that misquoted a certificate before it was held and verified."""
     found = {}
-    for below in registry.certificates.descendants(held.digest, held.issuer, held.id):
+    for below in registry.certificates.descendants(held):
         if below.quarantine is None and below.number != held.number and not held.plain:
             faults = (
                 f for above, f in misquotations(Candidate.of(registry, below)) if above == held

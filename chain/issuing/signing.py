@@ -16,7 +16,7 @@ from archive_format.document import read_certificate, write_certificate
 from archive_format.files import FileError, staged, writing
 from archive_format.records import CertificateRecord
 from archive_format.signatures import Signer, SignerError
-from chain.context import CERTIFICATE, Context
+from chain.context import CERTIFICATE, Context, Progress, unwatched
 from chain.importing.reading import Examined
 from chain.importing.registering import register
 from chain.issuing.output import FileFormat, as_pdf, export_remedy, write_after_commit
@@ -40,7 +40,7 @@ class IssueOptions:
     force: bool = False
     language: str | None = None
     budget: bool = False
-    progress: Callable[[str], None] = lambda stage: None
+    progress: Progress = unwatched
     review: int | None = None
     """The review that is being approved."""
     calibrated_by: str | None = None

@@ -67,5 +67,5 @@ def withdraw(
             is_new = take_notice(registry, notice, data, id, unverified=True)[1]
         recovery = f"{id} is withdrawn; withdraw it again for the notice."
         write_after_commit(registry, {path: data} if path else {}, recovery)
-    below = certificates.descendants(held.digest, held.issuer, held.id)
+    below = certificates.descendants(held)
     return Withdrawn(certificates[held.number], data, is_new, len(below))

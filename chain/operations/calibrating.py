@@ -4,14 +4,14 @@ The form becomes a worksheet in memory, so it is the same job as that worksheet,
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from archive_format.document import write_certificate
 from archive_format.records import CertificateRecord
-from chain.context import Context
+from chain.context import Context, Progress, unwatched
 from chain.issuing.issuer import issue_job, prepare_job
 from chain.issuing.output import as_pdf
 from chain.issuing.preparing import Prepared
@@ -124,7 +124,7 @@ def _in_form(entries: Entries) -> Iterator[None]:
 
 
 def preview(
-    lab: Context, work: Work, instrument: str = "", progress: Callable[[str], None] = lambda _: None
+    lab: Context, work: Work, instrument: str = "", progress: Progress = unwatched
 ) -> Preview:
     """Raises an `EntryError` for whatever would keep it from being issued."""
     entries, drafts = Entries(**work.content), []
@@ -182,9 +182,7 @@ def submit_work(lab: Context, key: str, revision: str) -> None:
         outcome["review"] = submit(lab, job, force=entries.force, **_splitting(entries)).number
 
 
-def issue_work(
-    lab: Context, key: str, revision: str, figures: str, progress: Callable[[str], None]
-) -> None:
+def issue_work(lab: Context, key: str, revision: str, figures: str, progress: Progress) -> None:
     """Signs only the `figures` of the preview that the person saw."""
 
     def check(prepared: Prepared) -> None:
@@ -271,13 +269,5 @@ def _details(held: Held) -> dict[str, list[str]]:
 
 def citable(registry: Registry, result: str | None, most: int) -> list[Held]:
     """The latest current certificates that may have this result, others' before the own."""
-    sql = (
-        "SELECT number FROM certificates WHERE coalesce(quarantine, withdrawal, replaced_by) "
-        "IS NULL AND own = ? ORDER BY number DESC LIMIT ?"
-    )
-    numbers = [n for own in (False, True) for n in registry.database.column(sql, own, most)]
-    return [
-        held
-        for held in map(registry.certificates.__getitem__, numbers)
-        if result is None or any(result in key for key in held.summary.results)
-    ]
+    found = (held for own in (False, True) for held in registry.certificates.current(own, most))
+    return [h for h in found if result is None or any(result in key for key in h.summary.results)]

@@ -155,7 +155,7 @@ def _uses(registry: Registry, history: History) -> list[tuple[Held, Held]]:
     found = [
         (below, held)
         for held in own
-        for below in registry.certificates.descendants(held.digest, held.issuer, held.id)
+        for below in registry.certificates.descendants(held)
         if held.digest in set(below.summary.cites) - set(below.summary.for_drift)
     ]
     return sorted(found, key=lambda pair: (pair[0].used_on or date.min, pair[0].number))

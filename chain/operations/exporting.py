@@ -73,8 +73,7 @@ def _sheet_format(path: Path | None, format: str | None) -> SheetFormat | None:
 
 
 def _as_spreadsheet(lab: Context, held: Held, format: SheetFormat) -> bytes:
-    if clause := reason_unusable(lab.registry, held):
-        warn(f"{display_name(held)} {clause}.", kind="trust")
+    clause = _warn_if_unusable(lab.registry, held)
     signature = ", of ".join(filter(None, (held.status, held.signer)))
     return spreadsheet(
         held.record, format, {"Signature": signature, "State": clause and f"It {clause}."}
@@ -133,8 +132,7 @@ def _in_format(
 ) -> bytes:
     """The original bytes where they are in that format; otherwise its issuer signs it anew."""
     registry = lab.registry
-    if clause := reason_unusable(registry, held):
-        warn(f"{display_name(held)} {clause}.", kind="trust")
+    _warn_if_unusable(registry, held)
     data, wanted = registry.files[held.file], "xml" if format == "pdf" else format
     is_own = _is_own(lab, held)
     if wanted in (None, suffix_of(data)[1:]):
@@ -175,6 +173,12 @@ def _is_own(lab: Context, held: Held) -> bool:
     return held.own or (
         not held.plain and is_authorised_for(lab.registry, lab.certificates_pem(), held)
     )
+
+
+def _warn_if_unusable(registry: Registry, held: Held) -> str | None:
+    if clause := reason_unusable(registry, held):
+        warn(f"{display_name(held)} {clause}.", kind="trust")
+    return clause
 
 
 def _warn_if_lapsed(registry: Registry, held: Held) -> None:
@@ -271,8 +275,7 @@ def _members(registry: Registry, held: Held) -> list[Held]:
             missing.append(f"{cited.id} ({'quarantined' if above.quarantine else above.status})")
         else:
             members[above.digest] = above
-    if clause := reason_unusable(registry, held):
-        warn(f"{display_name(held)} {clause}.", kind="trust")
+    _warn_if_unusable(registry, held)
     _warn_if_lapsed(registry, held)
     for each in list(members.values()):
         last = latest(registry, each)

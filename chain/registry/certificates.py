@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 from weakref import WeakValueDictionary
 
 from chain.registry.database import Database, RegistryError, damaged
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 State: TypeAlias = Literal["current", "replaced", "withdrawn", "quarantined"]
 
 _RECORDS_KEPT = 16
+_CURRENT = "coalesce(quarantine, withdrawal, replaced_by) IS NULL"
 
 
 @dataclass(frozen=True)
@@ -144,6 +145,13 @@ class Held:
         return self.summary.model_copy(update=own)
 
 
+class OpenRecall(NamedTuple):
+    """A certificate that no longer holds, and how many current ones of our own rest on it."""
+
+    certificate: Held
+    dependants: int
+
+
 def folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
@@ -256,24 +264,43 @@ class Certificates:
         """Those that claim to replace a certificate, with or without authority."""
         return self._where("replaces = ?", digest)
 
-    def descendants(self, digest: str, issuer: str, id: str) -> list[Held]:
+    def descendants(self, above: "Held | Citation") -> list[Held]:
         """Those that name a certificate anywhere above them, by digest or by issuer and id."""
         return self._where(
             "number IN (SELECT certificate FROM lineage WHERE digest = ? "
             "UNION SELECT certificate FROM lineage WHERE id = ? AND issuer = ?)",
-            digest,
-            id,
-            folded(issuer),
+            above.digest,
+            above.id,
+            folded(above.issuer),
         )
 
     def sound_ancestors(self, held: Held) -> set[str]:
         """The digests of those above it that are held, verified and current."""
         sql = (
             "SELECT digest FROM lineage CROSS JOIN certificates USING (digest) "
-            "WHERE certificate = ? AND status = 'verified' "
-            "AND coalesce(quarantine, withdrawal, replaced_by) IS NULL"
+            f"WHERE certificate = ? AND status = 'verified' AND {_CURRENT}"
         )
         return set(self._database.column(sql, held.number))
+
+    def current(self, own: bool, most: int) -> list[Held]:
+        """The latest of those that were issued here, or of the others, newest first."""
+        sql = f"SELECT number FROM certificates WHERE {_CURRENT} AND own = ? ORDER BY number DESC"
+        return self._where(f"number IN ({sql} LIMIT ?)", own, most)[::-1]
+
+    def open_recalls(self) -> list[OpenRecall]:
+        """The one that arrived last comes first."""
+        resting = (
+            f"SELECT count(*) FROM certificates WHERE own AND {_CURRENT} "
+            "AND number IN (SELECT certificate FROM lineage WHERE digest = ?)"
+        )
+        recalled = "coalesce(quarantine, withdrawal, replaced_by) IS NOT NULL"
+        with self._database.transaction():
+            rows = self._database.rows(f"SELECT number, digest FROM certificates WHERE {recalled}")
+            return [
+                OpenRecall(self[number], count)
+                for number, digest in sorted(rows, reverse=True)
+                if (count := self._database.column(resting, digest)[0])
+            ]
 
     def naming(self, id: str, but: Collection[str]) -> list[Held]:
         """One that cites this id for each issuer whose folded name is not in `but`."""

@@ -46,7 +46,7 @@ def name_of(registry: Registry, held: Held) -> str:
 
 def recall_hint(registry: Registry, held: Held) -> str:
     """A sentence to add to a message, if anything rests on the certificate."""
-    below = registry.certificates.descendants(held.digest, held.issuer, held.id)
+    below = registry.certificates.descendants(held)
     if not below:
         return ""
     return (

@@ -176,7 +176,7 @@ def _mark_refitted(registry: Registry, cause: Cause, found: dict[int, Dependant]
     citing = (found[number].certificate for number in sorted(cause.citing) if number in found)
     refitted = [held for held in citing if fits_points_of(registry, held, old, lists)]
     for held in refitted:
-        for each in (held, *registry.certificates.descendants(held.digest, held.issuer, held.id)):
+        for each in (held, *registry.certificates.descendants(held)):
             if known := found.get(each.number):
                 results = [replace(result, is_complete=False) for result in known.results]
                 found[each.number] = replace(known, results=results)
@@ -205,7 +205,7 @@ def _unknown(
         "evaluate it again",
         kind="traceability",
     )
-    return [held, *registry.certificates.descendants(held.digest, held.issuer, held.id)]
+    return [held, *registry.certificates.descendants(held)]
 
 
 def _excerpt(reader: ExcerptReader, held: Held) -> Excerpt | None:

@@ -140,7 +140,7 @@ def recall(
         )
     before, found, change = earlier[-1], dict[int, Dependant](), None
     for old in _versions(registry, history, before):
-        below = registry.certificates.descendants(old.digest, old.issuer, old.id)
+        below = registry.certificates.descendants(old)
         users = [h for h in below if h != old and old.digest not in only_for_drift(h)]
         users = [held for held in users if not (after and held in after.certificates)]
         cause = _of_shift(registry, old, users, shift, result) if after is None else None

@@ -1,5 +1,6 @@
 """What two certificates share, and how correlated that makes their results."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from uuid import UUID
@@ -16,9 +17,10 @@ from dcc.uncertain.block import Block
 from dcc.uncertain.components import block_sensitivities
 from dcc.uncertain.influence import Influence
 from dcc.uncertain.kinds import Integers, estimate, is_uncertain
-from dcc.uncertain.metadata import Origin
+from dcc.uncertain.metadata import Metadata, Origin
 from dcc.uncertain.real import UncertainReal
 from dcc.uncertain.uid import format_uid
+from dcc.units import unit_as_written
 from dcc.workspace import new_workspace
 
 MOST_POINTS = 12
@@ -48,6 +50,8 @@ class Sharing:
     correlations: list[tuple[str, str, float]]
     """A result or point of the first, one of the second, and their coefficient."""
     is_sampled: bool
+    as_stated: Sequence[SharedInfluence] = ()
+    """The influences for people. Those of a plain certificate have its units, and not the SI's."""
 
 
 @new_workspace()
@@ -78,13 +82,15 @@ def _sharing(registry: Registry, first: Held, second: Held) -> Sharing:
         {(c.issuer, c.id): c for c in (h.citation(), *h.record.lineage)} for h in (first, second)
     ]
     of_first, of_second = ([point for r in each for point in _points(r)] for each in results)
+    common = list(_in_common(*map(_influences, results)))
     return Sharing(
         first,
         second,
         [cited for name, cited in above[0].items() if name in above[1]],
-        _in_common(*map(_influences, results)),
+        [influence for influence, _ in common],
         [(a, b, float(dcc.get_correlation(x, y))) for a, x in of_first for b, y in of_second],
         any(np.size(estimate(r.number)) > MOST_POINTS for each in results for r in each),
+        [_in_unit(influence, known.stated_unit) for influence, known in common],
     )
 
 
@@ -127,21 +133,27 @@ def _influences(results: list[Result]) -> dict[Block, Integers]:
     return {block: np.unique(np.concatenate(counters)) for block, counters in found.items()}
 
 
-def _in_common(a: dict[Block, Integers], b: dict[Block, Integers]) -> list[SharedInfluence]:
-    found = []
+def _in_common(
+    a: dict[Block, Integers], b: dict[Block, Integers]
+) -> Iterator[tuple[SharedInfluence, Metadata]]:
     for block in (block for block in a if block in b):
         counters = np.intersect1d(a[block], b[block])
         in_block = counters[block.elements.holds(counters)]
-        if len(in_block) > 1:
+        if (count := len(in_block)) > 1:
             known, uid = block.metadata, str(UUID(int=block.uuid))
-            found.append(
-                SharedInfluence(block.label, uid, known.origin, len(in_block), None, known.unit)
-            )
+            yield SharedInfluence(block.label, uid, known.origin, count, None, known.unit), known
             counters = np.setdiff1d(counters, in_block)
-        for single in map(block.single, counters.tolist()):
-            if isinstance(single, Influence) and single.u:
-                known, uid = single.metadata, format_uid(single.uid)
-                found.append(
-                    SharedInfluence(single.label, uid, known.origin, 1, single.u, known.unit)
-                )
-    return found
+        for one in map(block.single, counters.tolist()):
+            if isinstance(one, Influence) and one.u:
+                known, uid = one.metadata, format_uid(one.uid)
+                yield SharedInfluence(one.label, uid, known.origin, 1, one.u, known.unit), known
+
+
+def _in_unit(influence: SharedInfluence, unit: str | None) -> SharedInfluence:
+    if unit is None:
+        return influence
+    held, stated = unit_as_written(influence.unit or ""), unit_as_written(unit)
+    if held.dimension != stated.dimension:
+        return influence
+    u = influence.u and influence.u * float(held.scale / stated.scale)
+    return influence._replace(u=u, unit=unit)

@@ -242,7 +242,7 @@ def sharing_json(sharing: Sharing) -> Document:
 
 
 def _shared_influences(sharing: Sharing) -> Blocks:
-    first, second, influences = sharing.first.id, sharing.second.id, sharing.influences[:MOST_ROWS]
+    first, second, influences = sharing.first.id, sharing.second.id, sharing.as_stated[:MOST_ROWS]
     count = sum(each.elements for each in sharing.influences)
     yield blocks.Heading(f"{first} and {second} share {blocks.counted(count, 'influence')}")
     if influences:

@@ -33,7 +33,7 @@ def of_cited(registry: Registry, cited: Citation, asked: Question) -> Cause:
     """A certificate that is not held is known by the results of it that its descendants carry."""
     if asked.replacement or asked.point:
         raise ImpactError(f"{cited.id} is cited but not held; import it first.")
-    below = registry.certificates.descendants(cited.digest, cited.issuer, cited.id)
+    below = registry.certificates.descendants(cited)
     origin = Origin(cited.issuer, cited.id)
     sources: dict[tuple[str, str | None], list[tuple[int, Integers]]] = {}
     for held in below:

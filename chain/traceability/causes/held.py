@@ -28,7 +28,7 @@ def _everywhere(result: Result, amount: float, point: str | None, id: str) -> Sh
 
 
 def of_held(registry: Registry, held: Held, asked: Question) -> Cause:
-    below = registry.certificates.descendants(held.digest, held.issuer, held.id)
+    below = registry.certificates.descendants(held)
     below = [each for each in below if each.number != held.number]
     if held.quarantine is not None:
         warn(
@@ -96,7 +96,7 @@ def _through_archives(registry: Registry, held: Held, found: set[int]) -> list[H
     others: dict[int, Held] = {}
     for number in sorted(holders - found):
         if (archive := certificates[number]).plain:
-            below = certificates.descendants(archive.digest, archive.issuer, archive.id)
+            below = certificates.descendants(archive)
             others |= {each.number: each for each in (archive, *below)}
     return [each for number, each in others.items() if number not in found]
 

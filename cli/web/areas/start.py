@@ -11,7 +11,6 @@ from chain import Lab
 from chain.operations.configuring import has_issued
 from chain.quality.people import NotAllowed
 from chain.standards.register import all_standards
-from chain.traceability.recalls import open_recalls
 from cli.demo import ACCREDITED, HEAD, PASSWORDS
 from cli.web.access import begin_session, form_token
 from cli.web.areas.standards import DUE_WITHIN_DAYS
@@ -37,7 +36,7 @@ def _home() -> Response:
         "start/home.html",
         reviews=lab().reviews(waiting=True),
         due=lab().standards(DUE_WITHIN_DAYS),
-        recalls=open_recalls(registry),
+        recalls=registry.certificates.open_recalls(),
         latest=registry.search(size=_LATEST).certificates,
         is_new=not has_issued(lab()),
         has_standards=bool(all_standards(registry)),

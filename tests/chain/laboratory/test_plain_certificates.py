@@ -53,6 +53,14 @@ def test_a_typing_mistake_is_corrected_and_its_effect_is_told(tmp_path, typed):
     a.run("check")
 
 
+def test_what_two_share_of_a_paper_certificate_is_shown_in_its_unit(tmp_path, typed):
+    a = Laboratory(tmp_path, "A")
+    a.run("import", typed(), "--unverified")
+    for id in "12":
+        a.issue(id, JOB)
+    assert "length 0.001 mm P" in " ".join(a.run("impact", "1", "2").out.split())
+
+
 @pytest.mark.parametrize(("typo", "u"), [("k = 1", 0.002), ("k = 2.5, coverage = 0.95", 0.0008)])
 def test_the_same_value_and_U_with_another_k_is_other_content(tmp_path, typed, typo, u):
     a, file = Laboratory(tmp_path, "A"), typed()

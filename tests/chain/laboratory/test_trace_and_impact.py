@@ -214,3 +214,27 @@ def test_impact_reads_each_certificate_of_a_deep_chain_once(labs, monkeypatch, f
         dependants = lab.impact("0", shift=0.5).dependants
         assert sorted(names) == sorted(held.file for held in lab.certificates())
     assert [each.results[0].shift for each in dependants] == pytest.approx([0.5] * (depth - 1))
+
+
+@pytest.mark.filterwarnings("ignore::dcc.errors.DccWarning")
+@pytest.mark.parametrize("form", ["json", "xml", "xml with a comment"])
+def test_impact_down_a_chain_with_correlations_gives_the_new_U(tmp_path, form):
+    x, y, z = (dcc.ureal(0, u, independent=False) for u in (3, 4, 12))
+    dcc.set_correlation(-0.5, x, y)
+    dcc.set_correlation(0.25, y, z)
+    with Laboratory(tmp_path, "A").open() as a, Laboratory(tmp_path, "B").open() as b:
+        a.certify({"y": dcc.ureal(1, 1)}, id="0", format=form[:4].strip())
+        for at, own in enumerate((x, y, z), 1):
+            a.certify({"y": a.result(str(at - 1)) + own}, id=str(at), format=form[:4].strip())
+        a.certify({"y": dcc.ureal(3, 6)}, id="new", replaces="0")
+        files = {id: a.export(id) for id in ("0", "1", "2", "3", "new")}
+        if "comment" in form:
+            files["3"] = files["3"].replace(b"<manifest>", b"<manifest><!--<influences><entry>-->")
+        b.import_files(files, unverified=True)
+        found = {
+            d.certificate.id: d.results[0] for d in b.impact("0", replacement="new").dependants
+        }
+    variances = {"1": 36 + 9, "2": 36 + 9 + 16 - 12, "3": 36 + 9 + 16 + 144 - 12 + 24}
+    assert {id: (each.shift, each.U_after) for id, each in found.items()} == {
+        id: (2, pytest.approx(2 * variance**0.5, abs=0.5)) for id, variance in variances.items()
+    }

@@ -121,5 +121,5 @@ def withdraw(digest: str) -> Response:
             lab().withdraw(digest, reason=reason)
             say(f"{held.id} is withdrawn. Send the signed notice to everyone who holds it.")
             return go("certificates.show", digest=digest)
-    below = lab().registry.certificates.descendants(held.digest, held.issuer, held.id)
+    below = lab().registry.certificates.descendants(held)
     return about(held, "withdraw", form=form, below=len(below))
