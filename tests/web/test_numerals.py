@@ -1,13 +1,15 @@
 """A form reads a number by the rule that tables do."""
 
 import pytest
+from flask import Flask
 
 from cli.web.forms import Form
 from cli.web.visit import Fault
 
 
 def numeral(typed):
-    return Form({"x": typed}, action="none").numeral("x")
+    with Flask(__name__).test_request_context():
+        return Form({"x": typed}, action="none").numeral("x")
 
 
 @pytest.mark.parametrize(
