@@ -40,7 +40,9 @@ def _is_angle(quantity: Quantity) -> bool:
 
 def _counts_cycles(quantity: Quantity) -> bool:
     unit, turns = quantity.unit, quantity.turns
-    is_over_torque = min(turns.torques, torque_power(unit)) < 0
+    # P / (2π T) is a speed of rotation, but over a speed as well it is an efficiency.
+    speeds = quantity.cycles + turns.rates + is_bare_rate(unit)
+    is_over_torque = min(turns.torques, torque_power(unit)) < 0 <= speeds
     is_per_turn = turns.pis < 0 and (cycle_power(unit) == 1 or is_over_torque)
     is_cycle = is_per_turn or (quantity.cycles == 1 and quantity.turns.is_open)
     return is_cycle and quantity.is_count_or_rate

@@ -277,3 +277,15 @@ def test_a_mean_of_angles_across_the_cut_draws_a_warning(angles, by, warns):
     text = '[table]\nfile = "data.csv"\n[inputs]\na = { column = "a", u = 0.1, unit = "°" }\n'
     _, warned = evaluated(f'{text}[model]\ny = "mean(a{by})"', data=rows)
     assert ["two ends of a turn" in each for each in warned] == [True] * warns
+
+
+@pytest.mark.parametrize("unit", ["rpm", "1/min", "Hz", "1/s"])
+def test_a_generators_efficiency_is_a_ratio_and_its_speed_counts_cycles(unit):
+    text = f"""
+    inputs.P = {{ value = 2, unit = "kW" }}
+    inputs.T = {{ value = 16, unit = "N·m" }}
+    inputs.n = {{ value = 25, unit = "{unit}" }}
+    model.efficiency = "P / (2 * pi * T * n)"
+    model.speed = "P / (2 * pi * T)"
+    """
+    assert [result.kind for result in evaluated(text).results] == ["ratio", "cycle"]
