@@ -198,6 +198,7 @@ def read_table(
         names,
         body.columns,
         np.array(body.numbers, np.int32),
+        percentages={names[at] for _, at in chosen.percentages if at < len(names)},
         units=units or (),
         decimal=decimal,
         semicolons=chosen.delimiter == ";",

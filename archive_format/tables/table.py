@@ -46,6 +46,7 @@ class Table(Grid):
         semicolons: Whether the file was split at semicolons, which suggests decimal commas.
         from_1904: Whether serial numbers of dates count from 1904, as in some workbooks.
         in_sheet: Each column's position in a workbook's sheet, if messages are to name cells.
+        percentages: The headings of the columns in which a workbook shows a number in per cent.
 
     Attributes:
         source: The file's name, with the sheet's where one was chosen.
@@ -65,8 +66,10 @@ class Table(Grid):
         semicolons: bool = False,
         from_1904: bool = False,
         in_sheet: Sequence[int] = (),
+        percentages: Collection[str] = (),
     ) -> None:
         super().__init__(source, names, columns, rows, units, in_sheet)
+        self.percentages = percentages
         self._decimal = decimal
         self._semicolons = semicolons
         self._from_1904 = from_1904

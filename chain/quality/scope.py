@@ -1,6 +1,7 @@
 """The accredited scope: the least U that may be stated for each quantity, over which range."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from archive_format.tables import Table, read_table
+from archive_format.tables.numerals import is_number
 from chain.registry import Registry
 from dcc.certificate import Result
 from dcc.certificate.expansion import points
 from dcc.errors import DccError, warn
-from dcc.model.formulas import evaluate_size
+from dcc.model.formulas import Formula, evaluate_size
 from dcc.model.quantity import Quantity
 from dcc.uncertain.kinds import Floats, estimate, is_complex, is_uncertain, uncertainty
 from dcc.units import Unit, convert, parse_unit, unit_as_written
@@ -49,6 +51,7 @@ class Capability(NamedTuple):
 
 def read_scope(data: bytes, source: str) -> list[Capability]:
     table = read_table(data, source, expected=COLUMNS)
+    _check_columns(table)
     ends = table.numbers("from").tolist(), table.numbers("to").tolist()
     units = table.text("unit", allow_empty=True)
     rows = list(map(Capability, table.text("quantity"), *ends, units, _capabilities(table)))
@@ -57,25 +60,56 @@ def read_scope(data: bytes, source: str) -> list[Capability]:
             raise ScopeError(f"{table.place(at, 'from')}: {row.low:g} is above {row.high:g}.")
         column = "unit"
         try:
-            parse_unit(row.unit)
-            column = "cmc"
-            sizes = row.least_U(np.linspace(row.low, row.high, 9))
+            unit = parse_unit(row.unit)
+            for column in ("from", "to", "cmc"):
+                said = table.heading_parts(column).unit_beside(unit, table.source)
+                if said and not (said.is_same_size(unit) and said.offset == unit.offset):
+                    row = rows[at] = _under_heading(row, column, said)
+            if not row.least_U(np.linspace(row.low, row.high, 9)).any():
+                raise ScopeError("a capability cannot be zero")
+            if row.unit in ("%", "ppm") and row.unit in row.cmc and Formula.parse(row.cmc).ratios:
+                raise ScopeError(
+                    f"{row.unit} may be the row's unit or a part of x; for the row's unit, write "
+                    f"a bare number, and for a part, write it as in 2 {row.unit} * x"
+                )
         except DccError as error:
-            raise ScopeError(f"{table.place(at, column)}: {str(error).rstrip('.')}.") from None
-        if not sizes.any():
-            raise ScopeError(f"{table.place(at, 'cmc')}: a capability cannot be zero.")
+            raise ScopeError(f"{table.place(at, column)}: {_sentence(str(error))}") from None
     return rows
+
+
+def _sentence(clause: str) -> str:
+    return clause if clause.endswith((".", "?")) else f"{clause}."
+
+
+def _check_columns(table: Table) -> None:
+    for name in ("from", "to", "cmc"):
+        if table.heading(name) in table.percentages:
+            raise ScopeError(
+                f"{table.source}, column {table.heading(name)!r}: a cell is formatted as a "
+                "percentage, so it does not hold the number that it shows; type a plain number "
+                "in the row's unit, or for a part of the value, 0.02 % * x."
+            )
+    if (k := table.heading_parts("cmc").k) not in (None, 2):
+        raise ScopeError(f"{table.source}: the cmc is headed k = {k:g}; give it for about 95 %.")
+
+
+def _under_heading(row: Capability, column: str, unit: Unit) -> Capability:
+    """A heading may give the unit of capabilities that are bare numbers."""
+    if column == "cmc" and is_number(row.cmc):
+        return row._replace(cmc=f"{row.cmc} {unit}")
+    raise ScopeError(
+        f"the heading says {unit}, but the row is in {row.unit or 'no unit'}; take the unit out of "
+        "the heading"
+    )
 
 
 def _capabilities(table: Table) -> list[str]:
     """A bare number is read as any number of the table is, so it may have a decimal comma."""
-    from archive_format.tables.numerals import is_number
-
     cells = table.text("cmc")
     bare = [at for at, cell in enumerate(cells) if is_number(cell)]
     for at, number in zip(bare, table.only(bare).decimals("cmc") if bare else (), strict=True):
         cells[at] = str(number)
-    return cells
+    return [cell.removeprefix("±").strip() for cell in cells]
 
 
 def enter_scope(registry: Registry, data: bytes, source: str) -> list[Capability]:
@@ -136,7 +170,7 @@ def _held(result: Result, results: Sequence[Result], scope: Sequence[Capability]
             f'The result "{result.key}" is complex or a curve, and cannot be held against a scope; '
             "state real values beside it, and name the quantity there."
         )
-    rows = [row for row in scope if row.quantity.casefold().split() == name.casefold().split()]
+    rows = [row for row in scope if _words(row.quantity) == _words(name)]
     if not rows and (near := _misspelt(name, scope)):
         raise ScopeError(f'The scope has no quantity "{name}"; did you mean "{near}"?')
     least = np.full(np.size(estimate(result.number)), math.inf)
@@ -189,10 +223,14 @@ def _warn_of_coverage(result: Result, capability: Floats) -> None:
         )
 
 
+def _words(name: str) -> list[str]:
+    return unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()
+
+
 def _misspelt(name: str, scope: Sequence[Capability]) -> str | None:
     """But AC voltage is another quantity than DC voltage, and no slip of the pen."""
     near = nearest(name, (row.quantity for row in scope)) or ""
-    words = zip(name.casefold().split(), near.casefold().split(), strict=False)
+    words = zip(_words(name), _words(near), strict=False)
     is_slip = all(a == b or (min(len(a), len(b)) > 4 and a[0] == b[0]) for a, b in words)
     return near if is_slip and abs(len(name) - len(near)) <= 2 else None
 

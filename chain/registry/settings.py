@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,10 +9,11 @@ from pydantic import Field, StrictBool, ValidationError, ValidationInfo, field_v
 
 from archive_format.files import read_file
 from archive_format.parsing import decode_text, unix_lines
-from archive_format.size_limits import MAX_SETTINGS_BYTES, check_toml
+from archive_format.size_limits import MAX_SETTINGS_BYTES
+from archive_format.toml_files import parse_toml
 from dcc.certificate import Laboratory
 from dcc.certificate.fields import LanguageCode, Text
-from dcc.errors import DccError
+from dcc.errors import DccError, FormatError
 from dcc.wording import nearest
 
 _EXAMPLES = {
@@ -135,15 +135,10 @@ def read_settings(path: Path) -> Settings:
 @lru_cache(maxsize=8)
 def _parsed(data: bytes, path: str) -> Settings:
     """The file is read each time that a setting is needed, and seldom changes."""
-    text = unix_lines(decode_text(data, path))
-    check_toml(text, path)
     try:
-        given = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise SettingsError(
-            f'{path} is not valid TOML ({error}); write each line as key = "text", and a '
-            "backslash as a slash."
-        ) from None
+        given = parse_toml(unix_lines(decode_text(data, path)), path)
+    except FormatError as error:
+        raise SettingsError(str(error)) from None
     return settings_of(given, path)
 
 

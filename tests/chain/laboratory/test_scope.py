@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import openpyxl
 import pytest
 from lxml import etree
@@ -9,6 +10,7 @@ from pypdf import PdfReader
 
 import chain
 import dcc
+from chain.quality.scope import ScopeError, read_scope
 from dcc.certificate import Result
 from tests.laboratories import Laboratory
 from tests.release import assert_release_reads
@@ -178,6 +180,7 @@ def test_reproducing_uses_the_scope_of_the_day(lab, tmp_path):
         ("Mass;1;5;g;1 mV", "column 'cmc'"),
         ("Mass;1;5;g;2 ppm * m", "column 'cmc'"),
         ("Mass;-5;5;g;2 ppm * x", "column 'cmc'"),
+        ("Humidity;10;95;%;0.5 %", "may be the row's unit or a part of x"),
     ],
 )
 def test_a_faulty_scope_is_refused_by_row_and_cause(lab, tmp_path, row, cause):
@@ -185,6 +188,35 @@ def test_a_faulty_scope_is_refused_by_row_and_cause(lab, tmp_path, row, cause):
     message = lab.refuses("scope", "set", tmp_path / "scope.csv")
     assert "row 6" in message
     assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("headings", "cmc", "outcome"),
+    [
+        ("from,to,cmc [ppm]", "2", 1e-4),
+        ("from,to,CMC (mV)", "±2", 2e-3),
+        ("from [V],to [V],cmc (k=2)", "± 2 mV", 2e-3),
+        ("from [mV],to,cmc", "2", "the heading says mV, but the row is in V"),
+        ("from,to,cmc [mV]", "2 + 1 % * x", "the heading says mV"),
+        ("from,to,cmc (k=1)", "2", "headed k = 1"),
+    ],
+)
+def test_what_a_heading_says_is_followed_or_refused(headings, cmc, outcome):
+    data = f"quantity,unit,{headings}\nVoltage,V,1,100,{cmc}\n".encode()
+    if isinstance(outcome, str):
+        with pytest.raises(ScopeError, match=outcome):
+            read_scope(data, "s.csv")
+    else:
+        assert read_scope(data, "s.csv")[0].least_U(np.array([50.0])) == pytest.approx(outcome)
+
+
+def test_a_cell_that_the_spreadsheet_made_a_percentage_is_refused(lab, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["quantity", "from", "to", "unit", "CMC"], ["Voltage", 1, 100, "V", 0.0002]):
+        book.active.append(row)
+    book.active["E2"].number_format = "0.00%"
+    book.save(tmp_path / "s.xlsx")
+    assert "formatted as a percentage" in lab.refuses("scope", "set", tmp_path / "s.xlsx")
 
 
 def test_a_larger_coverage_than_the_capabilitys_draws_a_warning(lab):
