@@ -288,4 +288,4 @@ def test_a_generators_efficiency_is_a_ratio_and_its_speed_counts_cycles(unit):
     model.efficiency = "P / (2 * pi * T * n)"
     model.speed = "P / (2 * pi * T)"
     """
-    assert [result.kind for result in evaluated(text).results] == ["ratio", "cycle"]
+    assert [result.kind for result in evaluated(text)[0].results] == ["ratio", "cycle"]
