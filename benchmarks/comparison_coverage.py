@@ -46,6 +46,15 @@ def covered(choices: dict[str, Any], case: str, trials: int) -> str:
     return f"{y:.0f} ({d:.0f})" if not tau or found.u_d == "tau" else f"{y:.0f}"
 
 
+def excluded_covered(choices: dict[str, Any], included: int, trials: int) -> str:
+    """Of d ± U(d) about zero, for one more laboratory of case B that is excluded."""
+    rng, hits = np.random.default_rng(1), 0
+    for _ in range(trials):
+        results = {str(at): ureal(rng.normal(0, 5**0.5), 1.0) for at in range(included + 1)}
+        hits += not compare(results, exclude="0", **choices)["0"].discrepant
+    return f"{100 * hits / trials:.0f}"
+
+
 def complex_covered(shared: float, trials: int) -> float:
     rng, hits = np.random.default_rng(1), 0.0
     for _ in range(trials):
@@ -64,6 +73,9 @@ def main() -> None:
     for name, choices in CHOICES.items():
         own = trials * 3 // 5 if name in SLOW else trials
         print(f"| `{name}` | {' | '.join(covered(choices, c, own) for c in CASES)} |", flush=True)
+    for name in ("dersimonian-laird", "bootstrap", "bayes"):
+        found = (f"{n}: {excluded_covered(CHOICES[name], n, trials)} %" for n in (3, 5, 10))
+        print(f"An excluded laboratory by {name}, with so many included: {', '.join(found)}")
     for shared in (0.0, 2.0):
         print(f"Complex, shared u = {shared:g}: {complex_covered(shared, trials):.1f} %")
 
