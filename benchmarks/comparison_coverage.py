@@ -68,7 +68,7 @@ def complex_covered(shared: float, trials: int) -> float:
 
 
 def main() -> None:
-    trials = 20 if is_quick(__doc__) else 500
+    trials = 5 if is_quick(__doc__) else 500
     print("| Method | " + " | ".join(CASES) + " |\n|---" + "|---" * len(CASES) + "|")
     for name, choices in CHOICES.items():
         own = trials * 3 // 5 if name in SLOW else trials

@@ -8,7 +8,13 @@ from chain.comparison.analysis import evaluate
 from chain.comparison.complex_values import ComplexComparison, evaluate_complex
 from chain.comparison.entry import ComparisonError, Entry, Options
 from chain.comparison.inputs.given import Results, as_entries
-from chain.comparison.matching import by_point, find_lab, label_of, with_exclusions
+from chain.comparison.matching import (
+    by_point,
+    find_lab,
+    label_of,
+    warn_of_near_names,
+    with_exclusions,
+)
 from chain.comparison.outcome import Comparison
 from chain.comparison.units import check_bare_numbers
 from dcc.errors import warn
@@ -30,6 +36,8 @@ def at_each_point(
     results: Results, options: Options, evaluate: Callable[[Sequence[Entry], Options], _Outcome]
 ) -> list[_Outcome]:
     entries = with_exclusions(as_entries(results, options), options.exclude)
+    warn_of_near_names((entry.lab for entry in entries), "laboratories")
+    warn_of_near_names((entry.artefact for entry in entries), "artefacts")
     if options.assigned is not None:
         labs = (entry.lab for entry in entries)
         options = replace(options, assigned=find_lab(options.assigned, labs, "No assigned value"))

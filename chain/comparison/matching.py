@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from chain.comparison.entry import ComparisonError, Entry
+from dcc.errors import warn
 from dcc.units import UnitError, parse_unit
 from dcc.wording import listed, nearest
 
@@ -115,3 +116,15 @@ def label_of(entries: Sequence[Entry]) -> str:
     """The point of these entries, as people read it."""
     point = entries[0].point or ""
     return from_one(point) if any(entry.by_position for entry in entries) else point
+
+
+def warn_of_near_names(names: Iterable[str | None], things: str) -> None:
+    """A stray full stop would make a second laboratory of a pilot, and hide its repeats."""
+    seen: dict[str, str] = {}
+    for name in filter(None, dict.fromkeys(names)):
+        key = re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", name_key(name))
+        if key and seen.setdefault(key, name) != name:
+            warn(
+                f"{seen[key]!r} and {name!r} were taken as two {things}",
+                "if they are one, spell them alike",
+            )

@@ -34,8 +34,8 @@ _CONVENTIONS = {
     "predicted": "U(d) holds 95 % of the deviations that the model predicts, {} τ.",
 }
 _OUTSIDE = (
-    " For a result outside the reference value it is 1.96u(d), which takes τ as known and so can "
-    "cover less."
+    " For a result outside the reference value, U(d) is {}u(d), which takes τ as known and so can "
+    "cover less than 95 %."
 )
 
 
@@ -250,8 +250,8 @@ class Comparison(AtPoint):
             kind = "predicted"
         text = _CONVENTIONS[kind].format("with" if self.u_d == "tau" else "without")
         is_outside = self.options.leave_one_out or not all(p.included for p in self.participants)
-        if kind == "predicted" and is_outside and self._solution.estimate.fixes_tau_outside:
-            text += _OUTSIDE
+        if is_outside and self.u_d == "tau" and not self.options.properties.priors:
+            text += _OUTSIDE.format(1.96 if self.options.bootstrap else 2)
         others = " Each d is from the reference value of the other laboratories."
         return text + others * self.options.leave_one_out
 

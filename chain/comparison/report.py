@@ -14,7 +14,7 @@ from chain.comparison.entry import ComparisonError, Options
 from chain.comparison.inputs.sources import Source
 from chain.comparison.layout import STATED
 from chain.comparison.linking import Link, LinkBy
-from chain.comparison.matching import find_lab
+from chain.comparison.matching import find_lab, name_key
 from chain.comparison.naming import Names
 from chain.comparison.outcome import Comparison
 from chain.comparison.published import Figure
@@ -134,8 +134,12 @@ class Report:
     @property
     def reasons(self) -> dict[str, str]:
         """Why laboratories are excluded, as the plan says."""
-        given = self.request.description.reasons
-        return {self.lab(name, "Cannot exclude"): reason for name, reason in given.items()}
+        return self._by_lab(self.request.description.reasons)
+
+    def _by_lab(self, texts: Mapping[str, str]) -> dict[str, str]:
+        """An excluded laboratory may have no degree of equivalence, and so be no participant."""
+        labs, short = {name_key(lab): lab for lab in self.labs}, self.request._naming.short
+        return {labs.get(name_key(short(n)), short(n)): text for n, text in texts.items()}
 
     def check_output(self, out: Location) -> None:
         """Raise `ComparisonError` if `out` is a file that the comparison read."""

@@ -76,17 +76,24 @@ def _request(inputs: tuple[str, ...], choices: dict[str, Any], is_issued: bool) 
     "where results are independent.",
 )
 @click.option(
-    "--exclude", multiple=True, metavar="LAB", help="Leave LAB out of the reference value; repeats."
+    "--exclude",
+    multiple=True,
+    metavar="LAB",
+    help="Leave LAB out of the reference value. Repeat it for each.",
 )
 @click.option(
     "--result",
     "results",
     multiple=True,
     metavar="KEY",
-    help="The certificates' result to compare; repeats.",
+    help="The certificates' result to compare. Repeat it for each.",
 )
 @click.option(
-    "--point", "points", multiple=True, metavar="NAME", help="Only this measurement point; repeats."
+    "--point",
+    "points",
+    multiple=True,
+    metavar="NAME",
+    help="Only this measurement point. Repeat it for each.",
 )
 @click.option("--unit", metavar="UNIT", help="The unit to report in.")
 @click.option(
@@ -120,7 +127,7 @@ def _request(inputs: tuple[str, ...], choices: dict[str, Any], is_issued: bool) 
 @click.option(
     "--leave-one-out", is_flag=True, help="Take each d from the reference value of the others."
 )
-@click.option("--assigned", metavar="LAB", help="That row or certificate is the reference value.")
+@click.option("--assigned", metavar="LAB", help="LAB's result is the reference value.")
 @click.option("--assigned-value", type=float, metavar="X", help="A stated reference value.")
 @click.option("--assigned-u", type=float, metavar="U", help="Its standard uncertainty.")
 @click.option(
@@ -133,15 +140,15 @@ def _request(inputs: tuple[str, ...], choices: dict[str, Any], is_issued: bool) 
     "--u-transfer",
     metavar="U|repeats",
     callback=_transfer,
-    help="The artefact's instability, added to each result: a standard uncertainty, or the "
-    "scatter of the pilot's repeats.",
+    help="A transfer uncertainty, for the artefact's instability, added to each result: a standard "
+    "uncertainty, or the scatter of the pilot's repeats.",
 )
 @click.option(
     "--step",
     "steps",
     multiple=True,
     metavar="[ARTEFACT=]DATE",
-    help="Fit a jump of the artefact on this day; repeats.",
+    help="Fit a jump of the artefact on this day. Repeat it for each.",
 )
 @click.option(
     "--wrap/--no-wrap",
@@ -204,7 +211,12 @@ def _request(inputs: tuple[str, ...], choices: dict[str, Any], is_issued: bool) 
 @click.option(
     "--out", type=FILE, metavar="TABLE", help="Write the degrees of equivalence to CSV or xlsx."
 )
-@click.option("--issue", "id", metavar="ID", help="Sign and register the outcome under this id.")
+@click.option(
+    "--issue",
+    "id",
+    metavar="ID",
+    help="Sign and register the outcome under this certificate number.",
+)
 @click.option(
     "-o", "--output", type=FILE, metavar="FILE", help="With --issue, the certificate to write."
 )
@@ -259,9 +271,9 @@ def command(
     """Evaluate and audit a comparison between laboratories.
 
     Give a plan, such as `dcc new plan` writes; or the participants' certificates, as files
-    or ids; or a table with the columns lab, value and u (or U and k); or a Consensus Builder file.
-    The covariance between certificates comes from the influences that they share. An inconsistent
-    comparison is a result, not a failure.
+    or by their numbers; or a table with the columns lab, value and u (or U and k); or a Consensus
+    Builder file. The covariance between certificates comes from the influences that they share.
+    An inconsistent comparison is a result, not a failure.
 
     \b
     Examples:

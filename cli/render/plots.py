@@ -147,7 +147,7 @@ def _styled(axes: Axes, x: plots.Axis, y: plots.Axis, grid: Any) -> None:
 
 def _plot(figure: Figure, plot: plots.Plot) -> None:
     grid = "" if plot.y.scale == "arbitrary" else "y" if plot.x.names else "both"
-    figure.set_figheight(4.2 if plot.below else 3.7 if plot.x.names else 3.2)
+    figure.set_figheight(4.2 if plot.below else {0: 3.2, 1: 2.0}.get(len(plot.x.names), 3.7))
     if plot.below:
         axes, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
         _mark(below, plot.below[1], None)

@@ -279,3 +279,8 @@ def test_a_kit_that_two_certificates_share_cancels_between_their_complex_results
     assert found["chi2"] == approx(0.05**2 / 2e-4)
     assert found["reference"]["real"]["u"] == approx(np.hypot(0.5, 0.01 / 2**0.5))
     assert "All 12 agree" in pilot.run("compare", "--repeat", "o.xml").out
+
+
+def test_names_that_differ_only_by_punctuation_draw_a_warning():
+    assert "'P.' and 'P' were taken as two" in compared(PILOT.replace("P,", "P.,", 1)).err
+    assert not compared("lab,value,u\n1.1,0,1\n11,0,1\n").err

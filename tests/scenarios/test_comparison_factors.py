@@ -48,6 +48,13 @@ def test_the_bootstrap_claims_no_95_percent_for_a_result_outside_it():
     assert "can cover less" in run("compare", "t.csv", *options).out.replace("\n", " ")
 
 
+@pytest.mark.parametrize(("method", "is_said"), [("reml", True), ("gls", False), ("bayes", False)])
+def test_an_interval_that_takes_tau_as_known_says_so(method, is_said):
+    Path("t.csv").write_text(SCATTERED)
+    shown = run("compare", "t.csv", "--method", method, "--exclude", "E").out
+    assert ("takes τ as known" in " ".join(shown.split())) == is_said
+
+
 def test_an_assigned_value_keeps_the_k_of_its_laboratory():
     assert compared(FACTORS, "--assigned", "Ref").json["reference"]["U"] == approx(0.3)
     assert issued(FACTORS, "--assigned", "Ref")["reference"] == approx((3, 0.9973))

@@ -14,6 +14,7 @@ from chain import Lab
 from chain.comparison import Options, Request, compare_files, load_plan
 from chain.comparison.confidentiality import with_codes
 from chain.comparison.plan import _Evaluation
+from chain.views.reports.participant import participant_pages
 from dcc.errors import DccError
 from tests.laboratories import run
 
@@ -68,6 +69,19 @@ def folder(tmp_path, monkeypatch):
     Path("work/plan.toml").write_text(PLAN)
     Lab.create("pilot", "Pilot", "DE").close()
     return tmp_path
+
+
+def test_a_participant_is_told_if_the_results_are_not_consistent():
+    for plan, is_told in ((HEAD, True), (PLAN, False)):
+        page = next(participant_pages(compare_files(planned(plan)))).page
+        assert any("NOT consistent" in getattr(b, "text", "") for b in page.blocks) == is_told
+
+
+@pytest.mark.filterwarnings("ignore:The excluded result")
+def test_a_reason_is_kept_for_a_result_that_cannot_be_compared():
+    table = "lab,artefact,value,u\nA,x,1,1\nB,x,2,1\nC,y,3,1\n"
+    report = compare_files(planned(f'{HEAD}[exclude]\nC = "Lost."', table))
+    assert (list(report.labs), report.reasons) == (["A", "B"], {"C": "Lost."})
 
 
 def test_a_plan_in_memory_gives_the_weighted_mean_under_short_names():

@@ -96,12 +96,15 @@ def changes_of(comparison: Comparison) -> Sequence[tuple[str, str]]:
 def verdict_view(comparison: Comparison) -> Blocks:
     y, unit = comparison.reference, comparison.unit
     included = sum(p.included for p in comparison.participants)
-    figures = {"τ": y.tau} | {FIGURES.get(name, name): value for name, value in y.figures.items()}
+    figures = {"dark uncertainty τ": y.tau} | {
+        FIGURES.get(name, name): value for name, value in y.figures.items()
+    }
     details = [f"{n} = {figure(v)} {unit}".strip() for n, v in figures.items() if v is not None]
     details += [] if y.alpha is None else [f"α = {y.alpha:.3f}"]
     title = BY_NAME[y.method].title
     title += ", with the bootstrap" * comparison.options.bootstrap
-    method = f"{title}, from {included} of {len(comparison.participants)} laboratories"
+    share = "all" if included == len(comparison.participants) > 2 else f"{included} of"
+    method = f"{title}, from {share} {len(comparison.participants)} laboratories"
     if y.method == "assigned":
         method = (
             f"{title}, {f'from {lab}' if (lab := comparison.options.assigned) else 'as stated'}"
@@ -245,6 +248,8 @@ def overview(report: Report) -> Blocks:
 
 def report_view(report: Report, bilateral: bool = False, budgets: Collection[str] = ()) -> Blocks:
     yield sources_view(report)
+    if reasons := report.reasons:
+        yield section("Excluded from the reference value", facts(list(reasons.items())))
     if report.is_sweep and not (bilateral or budgets):
         yield summary_view(report)
         yield from checks_view(report)

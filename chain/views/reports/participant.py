@@ -32,9 +32,8 @@ def participant_pages(report: Report) -> Iterator[OwnPage]:
     _warn_of_few(report)
     for lab, stem in zip(labs, file_stems(codes.get(lab, lab) for lab in labs), strict=True):
         about = screened(report, set(labs) - {lab})
-        reasons = {report.lab(name): reason for name, reason in about.reasons.items()}
         who = [("Participant", labs[lab]), ("Your code", codes.get(lab))]
-        part = parts.part_of(report, lab, reasons)
+        part = parts.part_of(report, lab, report._by_lab(about.reasons))
         blocks = [
             parts.about_view(about, *who, ("Your result", part)),
             *parts.text_view(about.text),
@@ -86,6 +85,11 @@ def _figures(report: Report, lab: str) -> Blocks:
         counts = sorted({sum(p.included for p in c.participants) for c in report.comparisons})
         least = f"{counts[0]} to " * (len(counts) > 1)
         yield Text(f"The reference value comes from {least}{counted(counts[-1], 'result')}.")
+        if failed := sum(not c.test.consistent for c in report.comparisons):
+            where = f" at {failed} of the {len(report.sections)} points" * (
+                len(report.sections) > 1
+            )
+            yield Text(f"Those results are NOT consistent at 5 %{where}.", tone="bad")
 
 
 def _plot(comparison: Comparison, lab: str) -> Plot:
