@@ -31,7 +31,7 @@ _DETAILS: dict[str, tuple[str, AnswerType]] = {
     "order": ("Order number", "text"),
     "item": ("Item", "text"),
     "manufacturer": ("Manufacturer", "text"),
-    "model": ("Type", "text"),
+    "model": ("Model", "text"),
     "serial": ("Serial number", "text"),
     "location": ("Place, if not the laboratory", "text"),
     "conditions": ("Conditions", "text"),

@@ -69,7 +69,8 @@ def _smaller(rows: Sequence[Row]) -> Blocks:
 
 def _of_a_point(row: Row) -> re.Match[str] | None:
     """Its label and index, if it is of a column or a cited list, and not a coefficient."""
-    source = row.sources[0] if row.sources else None
+    # Those of type A may be the scatter of fits, which has an element for each coefficient.
+    source = row.sources[0] if row.sources and row.metadata.type != "A" else None
     is_point = source and (source.block.holds(source.counter) or not row.metadata.type)
     return re.fullmatch(r"[^\[\]]+\[(\d+)\]", row.label or "") if is_point else None
 

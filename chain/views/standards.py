@@ -199,7 +199,7 @@ def report_view(report: StandardReport) -> Blocks:
     about = {
         "Serial number": standard.serial,
         "Manufacturer": ", ".join(standard.manufacturers),
-        "Type": standard.model,
+        "Model": standard.model,
         "Interval": standard.interval and counted(standard.interval, "month"),
         "State": standing.fault or standing.state,
         "Due": standing.due,

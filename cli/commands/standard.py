@@ -29,7 +29,7 @@ _describing = together(
         metavar="NAME",
         help="If another maker's item has the same serial number. Repeat it for each spelling.",
     ),
-    click.option("--model", metavar="TYPE", help="If another type has the same serial number."),
+    click.option("--model", metavar="NAME", help="If another model has the same serial number."),
     click.option("--drift", metavar="AMOUNT", help="A year's drift, for a short history."),
     click.option("--drift-u", metavar="AMOUNT", help="The standard uncertainty of that."),
 )

@@ -55,6 +55,11 @@ def test_the_files_that_it_names_are_there_and_its_jobs_can_be_run_again(demo):
     assert "0.01123" in again.out
 
 
+def test_the_scatter_of_a_fit_is_not_called_a_point(demo):
+    report = (demo.folder / "reports" / "sensors.html").read_text(encoding="utf-8")
+    assert ("line scatter[1]" in report, "] is point" in report) == (True, False)
+
+
 def test_it_ends_with_the_command_that_opens_it_in_a_browser(demo):
     assert demo.out.splitlines()[-1].strip() == f'dcc --lab "{demo.folder / "pressure-lab"}" serve'
 

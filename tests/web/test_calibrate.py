@@ -263,7 +263,7 @@ def test_the_next_instrument_reuses_nothing_by_accident(client):
     visitor = client()
     filled(visitor, statements="Scratched.", date="2026-01-05")
     visitor.press("Sign and issue")
-    page = visitor.press("Next item of this type")
+    page = visitor.press("Next item of this model")
     kept = {"item": "Digital gauge", "input-0": "0,001", "input-1": "P-117", "cell-2-0": "10"}
     assert {name: page.value(name) for name in kept} == kept
     gone = ("id", "serial", "conditions", "statements", "cell-0-1", "cell-2-2")

@@ -222,7 +222,7 @@ def certificates(key: str) -> Response:
 @area.post("/<key>/next")
 def next_instrument(key: str) -> Response:
     last = Entries(**found(key, "calibration").content)
-    say("The type, the customer and the standards are as for the last item.")
+    say("The model, the customer and the standards are as for the last item.")
     return begin(
         last.for_next(calibrating.current(lab(), last.procedure), Form().chosen("columns"))
     )
