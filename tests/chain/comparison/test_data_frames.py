@@ -89,6 +89,11 @@ def test_uncertain_numbers_keep_their_own_units():
         compare(series.to_frame("value").assign(unit="V"))
 
 
+def test_so_do_complex_ones():
+    a, b = dcc.ucomplex(1 + 1j, 0.1, unit="V"), dcc.ucomplex(1000 + 1200j, 100, unit="mV")
+    assert compare_complex({"A": a, "B": b})[0].reference.x == approx(1 + 1.1j)
+
+
 def test_complex_results_are_given_by_their_parts_or_as_numbers():
     parts = frame_of("lab,real,imag,u\nA,1,1,0.1\nB,1,1.2,0.1\n")
     numbers = pd.Series({"A": dcc.ucomplex(1 + 1j, 0.1), "B": dcc.ucomplex(1 + 1.2j, 0.1)})
