@@ -18,7 +18,16 @@ from dcc.model.double_conversion import (
     in_degrees,
     is_converted,
 )
-from dcc.model.quantity import CELSIUS, DECIBEL, KELVIN, Quantity, angle_power, cycle_power, reduced
+from dcc.model.quantity import (
+    CELSIUS,
+    DECIBEL,
+    KELVIN,
+    Quantity,
+    angle_power,
+    cycle_power,
+    is_bare_rate,
+    reduced,
+)
 from dcc.uncertain import derivatives
 from dcc.units import ONE
 
@@ -94,6 +103,7 @@ def exponent(build: Builder, term: ModelTerm, use: str, base: float | None) -> M
 
 def _leader(terms: Sequence[ModelTerm]) -> ModelTerm:
     """The term whose unit the others take: a temperature, or else the simplest unit."""
+    has_angle = any(term.unit.has("angle") for term in terms)
 
     def rank(term: ModelTerm) -> tuple[bool, ...]:
         quantity, factors = term.quantity, term.unit.factors
@@ -101,6 +111,9 @@ def _leader(terms: Sequence[ModelTerm]) -> ModelTerm:
         compound = len(factors) > 1 or any(factor.exponent != 1 for factor in factors)
         ratio = quantity.unit.has("ratio") or (compound and not quantity.unit.dimension)
         free = adapts and (term.constant == 0 or quantity.logarithm or quantity.radians)
+        # Beside rad/s, a rate in 1/s counts radians, and so does 2π times one in rpm.
+        holds_pi = quantity.turns.pis > 0 and cycle_power(term.unit) == 1
+        free |= has_angle and (holds_pi or is_bare_rate(term.unit))
         return not quantity.is_anchored, free, ratio, adapts, len(factors) > 1
 
     return min(terms, key=rank)
@@ -229,7 +242,8 @@ def _shared(terms: Sequence[ModelTerm], same: Sequence[ModelTerm]) -> Quantity:
         and any(q.beside_celsius or (thermal and q.difference) for q in quantities),
         from_slope=bool(unit.offset) and any(quantity.from_slope for quantity in quantities),
         logarithm=any(quantity.logarithm for quantity in quantities),
-        radians=any(quantity.radians for quantity in quantities),
+        # A π that is added to an angle is no factor of it, and turns no radians into cycles.
+        radians=any(q.radians and (q.turns.pis < 0 or not unit.has("angle")) for q in quantities),
         degrees=not unit.factors and any(term.quantity.degrees for term in same),
     )
     return rotation.of_sum(levels.of_sum(shared, terms), same)

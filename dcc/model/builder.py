@@ -125,7 +125,8 @@ class Builder:
         if term.unit == unit:
             return term
         source = term.unit
-        if term.quantity.radians and source.dimension == unit.dimension:
+        lacks_divisor = source.has("angle") and unit.has("cycle") and term.quantity.turns.pis > 0
+        if term.quantity.radians and source.dimension == unit.dimension and not lacks_divisor:
             # The model has its own 2π between cycles and radians.
             change = conversion(source.coherent, unit, difference=True)
             return self.mapped(term, unit, change.factor * source.scale, Fraction(0))
