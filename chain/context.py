@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeAlias, TypeVar
 
@@ -192,9 +193,13 @@ class Context:
         """Return when the registry first found `data`, a file's very bytes, verified; or None."""
         return verified_at(self.registry.certificates.with_file(sha256(data)))
 
+    @cached_property
+    def _own_files(self) -> set[Path]:
+        return {(self.path / name).resolve() for name in FILES}
+
     def check_output_path(self, out: Location) -> Path:
         """Return `out` as a path to write to; a DccError if it is one of the laboratory's files."""
-        if Path(out).resolve() in {(self.path / name).resolve() for name in FILES}:
+        if Path(out).resolve() in self._own_files:
             raise RegistryError(f"{out} is one of the laboratory's own files; choose another name.")
         return Path(out)
 

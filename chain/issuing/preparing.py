@@ -101,7 +101,8 @@ def prepare(
     live = [builder.flat.live for builder in builders]
     blocks = {single.block for each in live for single in each.influences}
     blocks |= {block for each in live for block in each.blocks if not block.intermediate}
-    builders = [_with_registry_correlations(registry, builder) for builder in builders]
+    with registry.reading():
+        builders = [_with_registry_correlations(registry, builder) for builder in builders]
     labels = {name: text for b in builders for name, text in labels_of(b.definitions).items()}
     arrays, identities = {} if rows else array_digests(blocks), IdentityMap()
     for kept in filter(None, map(_issued_as.get, blocks)):
@@ -124,7 +125,8 @@ def prepare(
     digests = {identities.uuid(uuid): text for uuid, text in arrays.items()}
     use = cache(partial(check_use, registry, replaced=frozenset(replaced), force=force))
     program = None if rows else live[0]
-    records = [_with_lineage(registry, b, identities, program, use) for b in builders]
+    with registry.reading():
+        records = [_with_lineage(registry, b, identities, program, use) for b in builders]
     drifting = {cited: None for record in records for cited in record.citations if cited.drift_only}
     for held in lineage.held_of(registry, drifting):
         check_for_drift(registry, held, replaced=replaced)

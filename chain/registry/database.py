@@ -79,8 +79,12 @@ class Database:
             ) from None
 
     def rows(self, sql: str, *values: object) -> list[Any]:
-        with self.explained():
+        try:
             return self.connection.execute(sql, values).fetchall()
+        except Exception:
+            # Entering it for every query would cost more than many a query does.
+            with self.explained():
+                raise
 
     def row(self, sql: str, *values: object) -> Any:
         """The first row, or None."""

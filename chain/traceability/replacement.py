@@ -50,6 +50,11 @@ class Exchange(NamedTuple):
     def effect(self, number: Number) -> tuple[Change, Floats]:
         """On a real number; and for each of its points, how many of the sources it has."""
         changes, doubts = self.change
+        if isinstance(number, UncertainReal):
+            places, row = self.positions.met_by(number)
+            at = places.astype(np.int64)
+            moved = (changes[at] * row).sum(keepdims=True)
+            return Change(moved, np.array([row @ doubts[at]])), np.array([row.any() * 1.0])
         slopes = self.positions.sensitivities(number, len(doubts))
         moved = UncertainArray(changes.linear.mapped(slopes, slopes @ changes.x))
         return Change(moved, slopes @ doubts), np.diff(slopes.indptr) * 1.0

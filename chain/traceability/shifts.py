@@ -1,6 +1,6 @@
 """A shift of some influences or certified results, and its first-order effect on a number."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -80,6 +80,18 @@ class Shift:
             amounts[span], found[span] = self._at(block, counters)
         return amounts, found
 
+    def met_by(self, number: UncertainReal) -> tuple[Floats, Floats]:
+        """The amount of each of these sources that a number has, and its sensitivity to it."""
+        own, uuids = number.sensitivities, {uuid for uuid, _ in self._amounts}
+        pairs: Iterable[tuple[Source, float]]
+        pairs = (*own.influences.items(), *own.intermediates.items())
+        singles = {single: slope for single, slope in pairs if single.block.uuid in uuids}
+        vectors = block_sensitivities(own)
+        columns = Columns(tuple(singles), {block: each.counters for block, each in vectors.items()})
+        slopes = np.concatenate([list(singles.values()), *(v.values for v in vectors.values())])
+        amounts, found = self._of_columns(columns)
+        return amounts[found > 0], slopes[found > 0]
+
     def effect(self, number: Number) -> Effect:
         size = np.size(estimate(number))
         if not is_uncertain(number):
@@ -88,9 +100,8 @@ class Shift:
             real, imag = self.effect(number.real), self.effect(number.imag)
             return Effect(real.shift + 1j * imag.shift, real.depends | imag.depends)
         if isinstance(number, UncertainReal):
-            columns, slopes = _row(number)
-            amounts, found = self._of_columns(columns)
-            return Effect(np.array([slopes @ amounts]), np.array([found.any()]))
+            amounts, slopes = self.met_by(number)
+            return Effect(np.array([slopes @ amounts]), np.array([len(slopes) > 0]))
         shift, depends = np.zeros(size), np.zeros(size, bool)
         for basis, index, coefficient in jacobian.unmarked(number.linear.terms):
             amounts, found = self._of_columns(basis.columns)
@@ -101,16 +112,11 @@ class Shift:
         return Effect(shift, depends)
 
     def sensitivities(self, number: Number, width: int) -> Matrix:
-        """Of a real number's points to the sources, each in the column that its amount gives."""
+        """Of a real array's points to the sources, each in the column that its amount gives."""
         size = np.size(estimate(number))
         entries: list[tuple[Number, Floats, Floats]]
         entries = [(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))]
-        if isinstance(number, UncertainReal):
-            columns, slopes = _row(number)
-            amounts, found = self._of_columns(columns)
-            at = np.flatnonzero(found)
-            entries.append((np.zeros(len(at), np.int64), amounts[at], slopes[at]))
-        elif is_uncertain(number):
+        if is_uncertain(number):
             for basis, index, coefficient in jacobian.unmarked(number.linear.terms):
                 amounts, found = self._of_columns(basis.columns)
                 if len(at := np.flatnonzero(found)):
@@ -123,14 +129,6 @@ class Shift:
 
 def real_parts(number: Number) -> tuple[Number, ...]:
     return (number.real, number.imag) if is_complex(number) else (number,)
-
-
-def _row(number: UncertainReal) -> tuple[Columns, Floats]:
-    sensitivities, vectors = number.sensitivities, block_sensitivities(number.sensitivities)
-    singles: tuple[Source, ...] = (*sensitivities.influences, *sensitivities.intermediates)
-    columns = Columns(singles, {block: vector.counters for block, vector in vectors.items()})
-    slopes = [*sensitivities.influences.values(), *sensitivities.intermediates.values()]
-    return columns, np.concatenate([slopes, *(vector.values for vector in vectors.values())])
 
 
 def sources(number: Number) -> Iterator[tuple[Block, Integers, Integers, Floats]]:

@@ -117,7 +117,8 @@ def trace(
     cited[held.digest] = held.citation()
     levels = _levels(held.digest, cited)
     key, point, by_origin = _shares(held, result, None if point is None else str(point))
-    found = {digest: registry.certificates.with_digest(digest) for digest in levels}
+    with registry.reading():
+        found = {digest: registry.certificates.with_digest(digest) for digest in levels}
     own = dict.fromkeys(levels, 0.0)
     for digest in levels:
         own[digest] += by_origin.pop(Origin(cited[digest].issuer, cited[digest].id), 0.0)
