@@ -51,6 +51,7 @@ def test_each_table_means_the_same_two_results(compare, table):
         ("lab,value,u (95 %)\nA,1,1\nB,1,1\n", "rename that column U"),
         ("lab,value,u [ppm]\nA,10,1\nB,10,1\n", "could be relative or absolute"),
         ("lab,value [%RH],u [%]\nA,50,1\nB,50,1\n", "could be relative or absolute"),
+        ("lab,value [dBm],u [%]\nA,10,1\nB,10,1\n", "dBm has no relative uncertainty"),
         ("lab,value [mm],u,unit\nA,1,1,mm\nB,1000,1,µm\n", "the header says mm and the row µm"),
         ("lab,value,u\nA,1,1\nB,1,\n", "row 3, column 'u': the uncertainty is missing"),
     ],

@@ -87,6 +87,8 @@ def in_unit(size: float, unit: str, value: float, target: str, *, relative: bool
             "U_rel, or give the values the same unit"
         )
     if relative or is_relative(unit, target):
+        if other.reference:
+            raise UnitError(f"a level in {target} has no relative uncertainty; give it in dB")
         return convert(float(size), own, "1") * abs(float(value))
     return convert(float(size), own, other, difference=True)
 

@@ -208,8 +208,8 @@ class Tolerance(Section):
             size = limit.like(result, is_size=True)
         elif nominal is None:
             raise JobError("a relative limit needs a nominal value")
-        elif unit.offset and not result.difference:
-            raise JobError(f"a value in {result.unit} has no relative limit")
+        elif (unit.offset or unit.reference) and not result.difference:
+            raise JobError(f"a value in {unit} has no relative limit, as its 0 is a convention")
         else:
             size = abs(nominal) * limit.like(replace(result, unit=None), is_size=True)
         return [-size, size] if nominal is None else [nominal - size, nominal + size]

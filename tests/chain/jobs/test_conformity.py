@@ -113,6 +113,13 @@ def test_a_percentage_of_a_ratio_is_not_guessed(unit):
             evaluated(job)
 
 
+@pytest.mark.parametrize("unit", ["°C", "dBm"])
+def test_a_point_on_a_scale_has_no_relative_limit(unit):
+    tolerance = 'tolerance = { nominal = 10, limit = "2 %" }'
+    with pytest.raises(JobError, match=f"{unit} has no relative limit"):
+        evaluated(one_line("x", tolerance, x=f'value = 10, u = 0.1, unit = "{unit}"'))
+
+
 def test_a_column_of_relative_limits():
     tolerance = 'tolerance = { nominal_column = "set", limit_column = "mpe" }'
     job = '[table]\nfile = "data.csv"\n' + one_line(
