@@ -123,7 +123,7 @@ def _scalar(result: Result) -> Blocks:
             terms.append(f"r = {part_correlation(result.number)[0]:z.4f}")
         terms.append(f"dof = {figures.dof_text(dof)}")
         if math.isfinite(k):
-            terms.append(f"k = {k:.2f} ({100 * probability(result, own)[0]:.4g} %)")
+            terms.append(f"k = {k:.2f} ({min(100 * probability(result, own)[0], 99.99):.4g} %)")
         yield Text(", ".join(terms))
     if not all(result.accredited):
         yield Text("It is outside the laboratory's scope, and not accredited.")

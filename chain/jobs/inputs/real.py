@@ -1,11 +1,13 @@
 """Real inputs, given by a value and its uncertainty."""
 
 import math
+from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from archive_format.third_party.stated import implied_dof
 from chain.jobs.errors import JobError, as_clause
 from chain.jobs.inputs.base import InputContext, OwnInput, Supplied
 from chain.jobs.sections.formulas import SIZES, SizeOrFormula
@@ -22,6 +24,7 @@ from chain.jobs.sections.values import (
 )
 from dcc.certificate.fields import Text
 from dcc.coverage import coverage_factor
+from dcc.errors import warn
 from dcc.model.formulas import Formula
 from dcc.uncertain.distributions import SKEWED, distribution_name, spread, with_shape
 from dcc.uncertain.inputs import ureal
@@ -113,6 +116,16 @@ class WithUncertainty(OwnInput):
         for message, refused in refusals.items():
             if refused:
                 raise ValueError(message)
+        is_normal = self.distribution in (None, "normal") and "dof" not in self.model_fields_set
+        if self.k and self.coverage and is_normal:
+            dof = implied_dof(Decimal(self.k), Decimal(self.coverage))
+            if math.isfinite(dof):
+                warn(
+                    f"k = {self.k:g} for {100 * self.coverage:g} % implies few degrees of freedom, "
+                    "but they are taken as infinite, which makes the result's U too small",
+                    f"add dof = {dof:.3g} to that input",
+                    kind="method",
+                )
         return self
 
     def divisor(self) -> float:

@@ -14,6 +14,7 @@ from dcc.model.number_types.cut import Cut, noting_cut
 from dcc.model.number_types.duals import Dual, value_of
 from dcc.model.problem import Inputs, ModelFunction, Outputs, Problem, shaped
 from dcc.uncertain.kinds import Floats, Number, estimate, uncertainty
+from dcc.wording import listed
 
 _LEAST_TRIALS, _MOST_TRIALS, _FEWEST_ALLOWED = 1_000_000, 10_000_000, 10
 _MOST_ADAPTIVE_VALUES = 200_000_000
@@ -154,8 +155,8 @@ def monte_carlo(
     linear = _first_order(problem) if first_order is None else first_order
     if heavy := runs.sampler.without_variance:
         warn(
-            f'"{heavy}" has two degrees of freedom or fewer, so its t-distribution has no '
-            "standard deviation",
+            f'"{heavy[0]}" has two degrees of freedom or fewer, so its t-distribution has no '
+            "standard deviation" + f" (also {listed(heavy[1:])})" * (len(heavy) > 1),
             "rely on the coverage interval, and not on the mean or u",
             kind="method",
         )

@@ -59,9 +59,9 @@ class Sampler:
         self._inexact = self._scales(finite & bounded, ensembles)
 
     @property
-    def without_variance(self) -> str | None:
-        """The name of an influence whose t-distribution has no finite variance, if any has none."""
-        return self.sources.name(int(self._heavy[0])) if len(self._heavy) else None
+    def without_variance(self) -> list[str]:
+        """The names of the influences whose t-distribution has no finite variance."""
+        return list(dict.fromkeys(map(self.sources.name, self._heavy.tolist())))
 
     def _mixed(
         self, columns: Integers, correlation: Floats

@@ -248,6 +248,14 @@ def test_a_per_cent_that_may_or_may_not_be_relative_is_refused(keys, result):
         numbers(one_line("x", result, x=keys))
 
 
+def test_a_k_that_implies_degrees_of_freedom_asks_for_them():
+    keys = "value = 3, U = 0.02, coverage = 0.95, k = "
+    [said] = evaluated(one_line("x", x=keys + "2.776"))[1]
+    assert "add dof = 4 " in said  # JCGM 100, table G.2
+    for rest in ("2", "2.776, dof = 4"):
+        assert not evaluated(one_line("x", x=keys + rest))[1]
+
+
 @pytest.mark.parametrize(
     ("expression", "keys", "value"),
     [

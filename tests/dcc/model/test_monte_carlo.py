@@ -155,6 +155,8 @@ def test_what_cannot_be_sampled_as_declared_is_warned_of():
     with pytest.warns(DccWarning, match='"few" has two degrees of freedom or fewer'):
         y = quick(identity, [ureal(0, 1, 2, "few")]).result
     assert y.interval()[1] == pytest.approx(4.3027, rel=0.02)
+    with pytest.warns(DccWarning, match=r'"few" has two .* \(also fewer\)'):
+        quick(identity, [ureal(0, 1, 2, "few"), ureal(0, 1, 1, "fewer")], 20_000)
     with pytest.warns(DccWarning, match="not yet stable"):
         monte_carlo(identity, [ureal(0, 9)], trials=100)
 
