@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from dcc.errors import CorrelationError, DccError, FormatError
-from dcc.model import ModelError
+from dcc.errors import CorrelationError, DccError, FormatError, ModelError
 from dcc.units import UnitError
 
 

@@ -55,6 +55,14 @@ class IntermediateNode(list[Any]):
         super().__init__((False, operand, 1.0, intermediate, 1.0))
         self.intermediate = intermediate
 
+    @classmethod
+    def swept(cls, own: Sensitivities, intermediate: Intermediate) -> IntermediateNode:
+        """As a sweep would leave it. `own` must be new, and of one workspace, as a file's are."""
+        node = cls(own, intermediate)
+        own.intermediates[intermediate] = 1.0
+        node[:] = (None, own, 1.0)
+        return node
+
 
 # A node that a second sweep meets is probably shared by many results, as a mean subtracted from
 # every term is, and is worth collapsing by itself. That costs a sweep, so a few are at a time.

@@ -82,7 +82,7 @@ def rebuild_real(flat: FlatReal, linked: Linked) -> UncertainReal:
     if flat.intermediate is None:
         return UncertainReal(x, sensitivities)
     return UncertainReal(
-        x, IntermediateNode(sensitivities, linked.intermediates[flat.intermediate])
+        x, IntermediateNode.swept(sensitivities, linked.intermediates[flat.intermediate])
     )
 
 
