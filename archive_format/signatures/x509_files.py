@@ -3,6 +3,7 @@
 import base64
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TypeVar
 
 from cryptography import x509
@@ -71,8 +72,12 @@ def to_base64(certificate: x509.Certificate) -> str:
     return base64.b64encode(certificate.public_bytes(Encoding.DER)).decode()
 
 
+@lru_cache(maxsize=8)
 def certificate_from_der(der: bytes) -> x509.Certificate | None:
-    """The library parses lazily, so every part that is used later is read here once."""
+    """The library parses lazily, so every part that is used later is read here once.
+
+    The files of a batch all carry the same one.
+    """
     try:
         found = x509.load_der_x509_certificate(der)
         _ = found.subject, found.issuer, found.extensions, found.public_key()

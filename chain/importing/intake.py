@@ -122,9 +122,13 @@ def _files_in(path: Path) -> list[Path]:
 
 
 def notice_in(data: bytes, source: str) -> Notice | None:
+    is_named = b"dcc-chain-notice" in data
+    # Only an escape or UTF-16 could spell that otherwise, so most files need not be parsed.
+    if not (is_named or b"\\" in data or b"\0" in data):
+        return None
     try:
         return read_notice(data, source)
     except FormatError:
-        if b"dcc-chain-notice" in data:
+        if is_named:
             raise
         return None
