@@ -22,7 +22,8 @@ def matched_rows(key: str, olds: Mapping[str, Result], news: Mapping[str, Result
 
     A batch's rows go by name. A table's go by the column that agrees best, in which a reference
     value may also have moved by less than half the way to the next; so may the values of
-    any other column, if all of them stay near. The rest go by position.
+    any other column, if all of them stay near. The rest go by position, unless nothing else
+    matches and the values suggest another order.
     """
     old, new = olds[key], news[key]
     if old.rows and new.rows:
@@ -38,7 +39,7 @@ def matched_rows(key: str, olds: Mapping[str, Result], news: Mapping[str, Result
         and not (is_complex(column.number) or is_complex(news[column.key].number))
     ]
     best, best_score = np.full(count, GONE), (0, 0, False, 0.0)
-    texts = _shown_rows(old, new)
+    texts, keeps_order = _shown_rows(old, new), set[bool]()
     if [column.key for column in columns] == [key] and count == new_count:
         columns = []  # A list that stands alone has nothing but its order.
     for column in columns:
@@ -60,12 +61,14 @@ def matched_rows(key: str, olds: Mapping[str, Result], news: Mapping[str, Result
             same = told if (told != GONE).any() else same
         near = _nearest(before, after, 1 / 2 if is_axis else _NEAR) if is_distinct else same
         rows = near if is_axis or (count > 2 and (near != GONE).all()) else same
+        if is_distinct and count > 2 and GONE not in (loose := _nearest(before, after, 1 / 2)):
+            keeps_order.add(np.array_equal(loose, np.arange(count)))
         moved = np.abs(after[rows] - before)[rows != GONE].sum() / (np.ptp(before) or 1)
         # A column that repeats its values, such as a range, tells only some rows apart.
         score = (len(np.unique(before[rows != GONE])), int((same != GONE).sum()), is_axis, -moved)
         if score[0] and score > best_score:
             best, best_score = rows, score
-    if count == new_count:
+    if count == new_count and (best_score[0] or keeps_order != {False}):
         is_free = (best == GONE) & ~np.isin(np.arange(count), best)
         best = np.where(is_free, np.arange(count), best)
     return best

@@ -197,7 +197,10 @@ def impact_agrees_with_evaluating_again(chain, labs, folder):
                     _points(r[chain.in_whole(key)], like=held) for r in (chain.results, after)
                 )
                 pairs = [(old[row, ""], new[row, ""]) for row in names or [0]]
-                _assert_told(told.get((id, held.key)), pairs, held, tells_U, id, key, name)
+                # A section's rows have no names, and their values may leave their order in doubt.
+                own = told.get((id, held.key))
+                if not (own and not own.is_complete and first.way == "sections"):
+                    _assert_told(own, pairs, held, tells_U, id, key, name)
     chain.features.add("replacement")
 
 

@@ -10,6 +10,7 @@ import pytest
 import dcc
 from chain.jobs import by_monte_carlo, by_second_order, evaluate, load_job, write_results
 from chain.traceability.rows import GONE, matched_rows
+from dcc.certificate import Result
 from dcc.errors import DccError, DccWarning
 from tests.checkers import needs_dcclib, ptb_schematron_errors, ptb_xsd_errors
 from tests.laboratories import laboratories
@@ -200,6 +201,16 @@ def test_a_section_is_cited_replaced_and_recalled(tmp_path):
         assert (new["DCV.error"].number - old["DCV.error"].number).u == pytest.approx(0, abs=1e-18)
         (dependant,) = lab.impact("M-1", replacement="M-2").dependants
     assert dependant.results[0].shift == pytest.approx(0.001)
+
+
+def test_unnamed_rows_that_seem_to_be_reordered_are_not_followed_by_position():
+    def table(values):
+        return {k: Result(k, dcc.ureal_array(values, 0.1), table="points") for k in "ab"}
+
+    old = table([1.0, 2.0, 3.0])
+    assert matched_rows("a", old, table([1.2, 2.2, 3.2])).tolist() == [0, 1, 2]
+    assert matched_rows("a", old, table([3.05, 2.05, 1.05])).tolist() == [2, 1, 0]
+    assert matched_rows("a", old, table([3.2, 2.2, 1.2])).tolist() == [GONE] * 3
 
 
 def test_a_replacement_tells_rows_of_one_value_apart_by_their_text():
