@@ -137,10 +137,11 @@ def assess(
             return Conformity(words, verdicts, low, high, probability=chance)
     span = margins.lower + margins.upper
     band = _guard_band(rule, own.u, own.U, dof, span)
-    if (2 * band > span + margins.slack).any():
+    if (closed := 2 * band > span + margins.slack).any():
+        where = "" if closed.all() else f" at {closed.sum():,} of its {closed.size:,} points"
         warn(
             f'The guard bands of "{result.key}" leave no acceptance interval, as its uncertainty '
-            "is too large for the tolerance; no value can pass.",
+            f"is too large for the tolerance; no value can pass{where}.",
             kind="method",
         )
     margin = margins.nearest

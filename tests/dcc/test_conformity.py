@@ -81,6 +81,8 @@ def test_a_band_by_probability_counts_both_tails(u, probability, dof):
 def test_no_value_passes_if_the_bands_meet(rule):
     with pytest.warns(DccWarning, match="no acceptance interval"):
         assert assess(ureal(0, 0.6), -1, 1, rule).verdicts == ("fail",)
+    with pytest.warns(DccWarning, match="no value can pass at 1 of its 2 points"):
+        assert assess(ureal_array([0, 0], [0.6, 0.1]), -1, 1, rule).verdicts == ("fail", "pass")
 
 
 @pytest.mark.parametrize("u", [0.25, 0.002])
