@@ -31,6 +31,8 @@ PROBABILITY_SLACK = 0.01
 _MOST_CONVOLVED = 12
 _MOST_SCREENED = 16
 _HALF_GRID = 1024
+# The other components hide any detail that is finer than this part of their u.
+_FINE = 1 / 64
 _CELLS = 8
 _FLOOR_ROUNDS = 16
 _LEAST_DOF = 8
@@ -95,20 +97,25 @@ def _convolved(bounded: tuple[Bounded, ...]) -> tuple[Floats, Floats, float]:
     """Their sum on a grid, and the u of the rest: at least half a step, which smooths the grid."""
     if not bounded:
         return np.zeros(1), np.ones(1), 1.0
-    step, weights = sum(part.half_width for part in bounded) / _HALF_GRID, np.ones(1)
+    rest, weights = math.sqrt(max(1 - sum(part.size**2 for part in bounded), 0)), np.ones(1)
+    step = max(sum(part.half_width for part in bounded) / _HALF_GRID, rest * _FINE)
     blurs = [Bounded(p.half_width * p.blur / 3**0.5, "trapezoidal", 1) for p in bounded if p.blur]
     for part in (*bounded, *blurs):
         count = math.ceil(part.half_width / step)
         edges = (np.arange(-count, count + 2) - 0.5) * step
         weights = np.convolve(weights, np.diff(part.below(edges)))
-    rest = math.sqrt(max(1 - sum(part.size**2 for part in bounded), step**2 / 4))
-    return points((np.arange(len(weights)) - len(weights) // 2) * step), weights, rest
+    return (
+        points((np.arange(len(weights)) - len(weights) // 2) * step),
+        weights,
+        max(rest, step / 2),
+    )
 
 
 @lru_cache(maxsize=4096)
 def factor_of(mixture: Mixture, coverage: float) -> float:
     """To a millionth. Importing SciPy's solvers would take longer than a small job."""
-    return bisect(range(10**13), coverage, key=lambda n: mixture.between(-n / 1e6, n / 1e6)) / 1e6
+    most = 4 * 10**6 if mixture.between(-4, 4) > coverage else 10**13
+    return bisect(range(most), coverage, key=lambda n: mixture.between(-n / 1e6, n / 1e6)) / 1e6
 
 
 class Component(NamedTuple):
