@@ -28,7 +28,7 @@ TABLES = {
 
 _AXES = ["length", "voltage", "temperature", "angle", "level", "ratio", "speed"]
 _RESPONSES = [*_AXES, "resistance", "difference", "power level"]
-_BAD_LUCK = ("range", "does not settle")
+_BAD_LUCK = ("range", "does not settle", "does not converge")
 """Refusals that drawn values may deserve. The stage is then drawn again."""
 
 
