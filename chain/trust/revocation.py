@@ -191,7 +191,7 @@ def unchecked(
         lists, issuer = _lists_for(certificate, known, trust), name_text(certificate.issuer)
         if not lists:
             if certificate == path[-1] and certificate.issuer == certificate.subject:
-                return "the signer's key certificate is self-signed, so no CA can revoke it"
+                return "the signer's certificate is self-signed, so no CA can revoke it"
             if any(same_name(crl.issuer, certificate.issuer) for crl in trust.crls):
                 return f"the CRL in the name of {issuer} was not signed by a key known as that CA's"
             return f"the trust list has no CRL from {issuer}"
