@@ -18,6 +18,7 @@ from dcc.errors import DccError
 from dcc.uncertain.kinds import Floats, Number, estimate
 from dcc.workspace import quiet
 
+_ASKED_FOR = (None, 0.6827, 0.9, 0.95, 0.9545, 0.99, 0.9973)
 _NUMBER = re.compile(r"(?:w = |conformity of )([0-9][0-9.]*(?:e[-+]?[0-9]+)?)")
 
 
@@ -25,8 +26,7 @@ def changed(result: Result, change: Number, excerpt: Excerpt) -> Result:
     """With one change for each point added, and its floor applied anew."""
     shape = np.shape(estimate(result.number))
     after = replace(result, number=result.number + (change.reshape(shape) if shape else change[0]))
-    # A k that a plain table gave is found anew. One that the job set stays.
-    if result.k is None or np.array_equal(with_certificates_k(replace(result, k=None)).k, result.k):  # type: ignore[arg-type]
+    if not _has_set_k(result):
         after = with_certificates_k(replace(after, k=None))
     if not np.any(result.least_U):
         return after
@@ -39,6 +39,19 @@ def changed(result: Result, change: Number, excerpt: Excerpt) -> Result:
         bare = dcc.ureal_array(x, u.reshape(shape), dof.reshape(shape))
         return with_floor(replace(after, number=bare))
     return with_floor(replace(after, number=dcc.ureal(0, u[0], dof[0]) + x))
+
+
+def _has_set_k(result: Result) -> bool:
+    """A k that the job set stays, and one that a plain table gave is found anew.
+
+    The first is stated with whatever it happens to cover, the second with what was asked for.
+    """
+    if result.k is None:
+        return False
+    if isinstance(result.coverage, np.ndarray) or result.coverage not in _ASKED_FOR:
+        return True
+    found = with_certificates_k(replace(result, k=None)).k
+    return found is None or not np.array_equal(found, result.k)
 
 
 def _floor_in(result: Result, excerpt: Excerpt) -> Floats:

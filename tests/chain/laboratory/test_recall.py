@@ -191,6 +191,31 @@ def test_a_corrected_paper_certificate_gives_the_k_of_evaluating_again(laborator
     assert found.U_after == float(again.results[0].stated.U[0]) == 0.5
 
 
+@pytest.mark.parametrize(("id", "y"), [("one", "e + d"), ("two", "[e + d, e + 2 * d]")])
+def test_a_k_that_the_job_set_stays_beside_a_table_with_few_dof(laboratory, lab, id, y):
+    file = lab.path.parent / f"{id}.toml"
+    for U in (0.1, 0.574):
+        file.write_text(
+            f"""certificate = {{ id = "{id}", issuer = "Example Calibration" }}
+            [results]
+            x = {{ value = [0, 50], unit = "°C", role = "reference" }}
+            e = {{ value = [0.1, 0.2], unit = "K", U = {U}, k = 2.87, coverage = 0.9545 }}""",
+            encoding="utf-8",
+        )
+        laboratory.run("import", file, "--unverified", *["--correct"] * (U > 0.1))
+        if U == 0.1:
+            body = f"""[inputs]
+                e = {{ certificate = "{id}", at = "30 °C" }}
+                d = {{ value = 0, u = 0.02, unit = "K" }}
+                [model]
+                y = "{y}"
+                [results]
+                y = {{ k = 2 }}"""
+            laboratory.issue(f"{id}-k", body)
+    found = only(lab.impact(lab.certificate(f"{id}-k").record.citations[0].digest), f"{id}-k")
+    assert found.U_after == round(2 * np.hypot(0.574 / 2.87, 0.02), 2)
+
+
 def test_a_batch_is_followed_by_its_keys(lab):
     def batch(id, rows, gains, u, **details):
         lab.certify([Result("g", dcc.ureal_array(gains, u), rows=rows)], id=id, **details)
