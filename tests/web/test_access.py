@@ -20,7 +20,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from chain.registry import checking
+from chain import Lab
 from cli.web.server import Server
 from tests.laboratories import run
 from tests.web.visitors import PASSWORD, Client, Window, add_people
@@ -210,14 +210,14 @@ def test_long_work_shows_progress_to_its_owner_and_blocks_nobody(
 ):
     add_people(laboratory)
     me, other = window("Technician").go("/settings/check"), client("Manager")
-    may_end, check = threading.Event(), checking.check
+    may_end, check = threading.Event(), Lab.check
 
     def held_up(registry, rebuild, head, progress):
         progress("Counting")
         may_end.wait(60)
         return check(registry, rebuild, head, progress)
 
-    monkeypatch.setattr(checking, "check", held_up)
+    monkeypatch.setattr(Lab, "check", held_up)
     server.site.patience = 0
     me.press("Check now").page.get_by_text("Counting…").wait_for()
     assert (other.get("/").status, other.get(urlsplit(me.page.url).path).status) == (200, 404)
@@ -236,7 +236,7 @@ def test_a_file_that_was_long_in_coming_is_offered(server, client):
 
 def test_a_fault_of_the_program_shows_no_detail(client, monkeypatch):
     me = client()
-    monkeypatch.setattr(checking, "check", lambda *_: {}["a secret"])
+    monkeypatch.setattr(Lab, "check", lambda *_: {}["a secret"])
     monkeypatch.setattr(me, "_answer", lambda response: response)
     answer = me.post("/settings/check")
     assert (answer.status_code, "a secret" in answer.text) == (500, False)
