@@ -212,10 +212,10 @@ def test_long_work_shows_progress_to_its_owner_and_blocks_nobody(
     me, other = window("Technician").go("/settings/check"), client("Manager")
     may_end, check = threading.Event(), Lab.check
 
-    def held_up(registry, rebuild, head, progress):
+    def held_up(lab, progress, **asked):
         progress("Counting")
         may_end.wait(60)
-        return check(registry, rebuild, head, progress)
+        return check(lab, progress=progress, **asked)
 
     monkeypatch.setattr(Lab, "check", held_up)
     server.site.patience = 0
