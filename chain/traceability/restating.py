@@ -11,8 +11,10 @@ from chain.jobs.citing.coverage import with_certificates_k
 from chain.traceability.excerpts import Excerpt
 from chain.traceability.shifts import Shift
 from dcc.certificate import Result
-from dcc.certificate.expansion import expand
+from dcc.certificate.distribution import with_coverage
+from dcc.certificate.expansion import expand, factor
 from dcc.certificate.floor import with_floor
+from dcc.certificate.pooling import pooled_dof, stated_dof
 from dcc.conformity import DecisionRule, assess
 from dcc.errors import DccError
 from dcc.uncertain.kinds import Floats, Number, estimate
@@ -26,32 +28,38 @@ def changed(result: Result, change: Number, excerpt: Excerpt) -> Result:
     """With one change for each point added, and its floor applied anew."""
     shape = np.shape(estimate(result.number))
     after = replace(result, number=result.number + (change.reshape(shape) if shape else change[0]))
-    if not _has_set_k(result):
-        after = with_certificates_k(replace(after, k=None))
-    if not np.any(result.least_U):
+    has_floor = np.any(result.least_U)
+    floor = _floor_in(result, excerpt) if has_floor else np.zeros(1)
+    # A k that the job set stays. It is stated with whatever it happens to cover, while one that
+    # a distribution or a plain table gave is stated with the probability that was asked for.
+    is_asked = not isinstance(result.coverage, np.ndarray) and result.coverage in _ASKED_FOR
+    if is_asked and result.by_distribution:
+        with suppress(DccError):
+            after = replace(after, k=with_coverage(replace(after, k=None)).k)
+    elif result.k is None or (is_asked and _has_tables_k(result, floor)):
+        after = replace(after, k=None) if has_floor else with_certificates_k(replace(after, k=None))
+    if not has_floor:
         return after
-    own, floor = expand(after), _floor_in(result, excerpt)
-    u = np.sqrt(np.maximum(own.u**2 - floor**2, 0))
-    with np.errstate(invalid="ignore"):
-        dof = np.fmax(np.where(np.isfinite(own.dof), own.dof * (u / own.u) ** 4, np.inf), 1)
-    x = estimate(after.number)
+    x, (u, dof) = estimate(after.number), _without(floor, after)
     if shape:
         bare = dcc.ureal_array(x, u.reshape(shape), dof.reshape(shape))
         return with_floor(replace(after, number=bare))
     return with_floor(replace(after, number=dcc.ureal(0, u[0], dof[0]) + x))
 
 
-def _has_set_k(result: Result) -> bool:
-    """A k that the job set stays, and one that a plain table gave is found anew.
+def _without(floor: Floats, result: Result) -> tuple[Floats, Floats]:
+    """Each point's u and degrees of freedom before its floor added this component."""
+    own = expand(result)
+    u, dof = np.sqrt(np.maximum(own.u**2 - floor**2, 0)), stated_dof(result.number, own.dof)
+    with np.errstate(invalid="ignore"):
+        return u, np.fmax(np.where(np.isfinite(dof), dof * (u / own.u) ** 4, np.inf), 1)
 
-    The first is stated with whatever it happens to cover, the second with what was asked for.
-    """
-    if result.k is None:
-        return False
-    if isinstance(result.coverage, np.ndarray) or result.coverage not in _ASKED_FOR:
-        return True
-    found = with_certificates_k(replace(result, k=None)).k
-    return found is None or not np.array_equal(found, result.k)
+
+def _has_tables_k(result: Result, floor: Floats) -> bool:
+    """Whether its k is that of the degrees of freedom of a plain table, to two decimals."""
+    found = factor(replace(result, k=None), _without(floor, result)[1])
+    is_same = np.allclose(found, expand(result).k, rtol=0, atol=0.011)
+    return is_same and pooled_dof(result.number) is not None
 
 
 def _floor_in(result: Result, excerpt: Excerpt) -> Floats:

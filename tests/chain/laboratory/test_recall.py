@@ -191,8 +191,17 @@ def test_a_corrected_paper_certificate_gives_the_k_of_evaluating_again(laborator
     assert found.U_after == float(again.results[0].stated.U[0]) == 0.5
 
 
-@pytest.mark.parametrize(("id", "y"), [("one", "e + d"), ("two", "[e + d, e + 2 * d]")])
-def test_a_k_that_the_job_set_stays_beside_a_table_with_few_dof(laboratory, lab, id, y):
+@pytest.mark.parametrize(
+    ("id", "y", "keys", "U_after"),
+    # The new table has u = 0.2 K with 4 dof, so the sum has 0.201 K with 4.08, and t = 2.85.
+    [
+        ("set", "e + d", "k = 2", 0.40),
+        ("set-list", "[e + d, e + 2 * d]", "k = 2", 0.40),
+        ("floored", "e + d", "U_floor = 0.2", 0.57),
+        ("bounded", "e + d", 'k = "distribution"', 0.57),
+    ],
+)
+def test_only_a_k_that_the_job_set_stays(laboratory, lab, id, y, keys, U_after):
     file = lab.path.parent / f"{id}.toml"
     for U in (0.1, 0.574):
         file.write_text(
@@ -206,14 +215,14 @@ def test_a_k_that_the_job_set_stays_beside_a_table_with_few_dof(laboratory, lab,
         if U == 0.1:
             body = f"""[inputs]
                 e = {{ certificate = "{id}", at = "30 °C" }}
-                d = {{ value = 0, u = 0.02, unit = "K" }}
+                d = {{ value = 0, resolution = 0.07, unit = "K" }}
                 [model]
                 y = "{y}"
                 [results]
-                y = {{ k = 2 }}"""
+                y = {{ {keys} }}"""
             laboratory.issue(f"{id}-k", body)
     found = only(lab.impact(lab.certificate(f"{id}-k").record.citations[0].digest), f"{id}-k")
-    assert found.U_after == round(2 * np.hypot(0.574 / 2.87, 0.02), 2)
+    assert found.U_after == U_after
 
 
 def test_a_batch_is_followed_by_its_keys(lab):
