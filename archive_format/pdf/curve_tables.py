@@ -20,6 +20,7 @@ from archive_format.pdf.equations import italic_symbol
 from archive_format.pdf.wording import Wording, symbol
 from dcc.certificate import Result
 from dcc.certificate.curve import CertifiedCurve, CurveQuantity
+from dcc.certificate.expansion import has_usual_coverage
 from dcc.certificate.floor import with_floor
 from dcc.certificate.pages import Lookup
 from dcc.certificate.statement import numeral, state
@@ -95,10 +96,14 @@ def curve_table(
     xs = _solved(values, given, low - width / 100, high + width / 100) if asked.inverse else given
     slopes = (values(xs + width * 1e-6) - values(xs - width * 1e-6)) / (width * 2e-6)
     ys = UncertainArray([function(x, True) for x in xs.tolist()])
-    # Its own k may be that of a coefficient's distribution, which is not the curve's.
+    # The k of a coefficient's distribution is not the curve's, nor is what a given k covers there.
     first = results[0]
-    k = None if first.by_distribution or first.k is None else float(np.max(first.k))
-    like = Result(curve.name, ys, k=k, coverage=first.coverage, round_up=first.round_up)
+    k, coverage = None if first.k is None else float(np.max(first.k)), first.coverage
+    if k and not has_usual_coverage(first):
+        coverage = None
+    elif first.by_distribution:
+        k = None
+    like = Result(curve.name, ys, k=k, coverage=coverage, round_up=first.round_up)
     others = beside(first, exact.values())
     floors = floors_in_y(curve, others, xs, ys.x, slopes)
     like = with_floor(replace(like, U_floors=floors))

@@ -46,6 +46,14 @@ def final_results(
     final = [stated(evaluation, result, keep) for result in results]
     for result in final if check else ():
         warn_if_bounded(evaluation, result)
+    for name, section in evaluation.job.requested_results.items():
+        if section.U_floor and (fit := evaluation.job.fits.get(name)) and not fit.design:
+            warn(
+                f"{evaluation.job.path}, [results] {name}: U_floor raises the U of each "
+                "coefficient, and so that of the curve by far more",
+                "state the curve's points beside it, and give the floor to those",
+                kind="method",
+            )
     return final
 
 

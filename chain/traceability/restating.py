@@ -12,7 +12,7 @@ from chain.traceability.excerpts import Excerpt
 from chain.traceability.shifts import Shift
 from dcc.certificate import Result
 from dcc.certificate.distribution import with_coverage
-from dcc.certificate.expansion import expand, factor
+from dcc.certificate.expansion import expand, factor, has_usual_coverage
 from dcc.certificate.floor import with_floor
 from dcc.certificate.pooling import pooled_dof, stated_dof
 from dcc.conformity import DecisionRule, assess
@@ -20,7 +20,6 @@ from dcc.errors import DccError
 from dcc.uncertain.kinds import Floats, Number, estimate
 from dcc.workspace import quiet
 
-_ASKED_FOR = (None, 0.6827, 0.9, 0.95, 0.9545, 0.99, 0.9973)
 _NUMBER = re.compile(r"(?:w = |conformity of )([0-9][0-9.]*(?:e[-+]?[0-9]+)?)")
 
 
@@ -30,9 +29,8 @@ def changed(result: Result, change: Number, excerpt: Excerpt) -> Result:
     after = replace(result, number=result.number + (change.reshape(shape) if shape else change[0]))
     has_floor = np.any(result.least_U)
     floor = _floor_in(result, excerpt) if has_floor else np.zeros(1)
-    # A k that the job set stays. It is stated with whatever it happens to cover, while one that
-    # a distribution or a plain table gave is stated with the probability that was asked for.
-    is_asked = not isinstance(result.coverage, np.ndarray) and result.coverage in _ASKED_FOR
+    # A k that the job set stays. One that a distribution or a plain table gave is found anew.
+    is_asked = has_usual_coverage(result)
     if is_asked and result.by_distribution:
         with suppress(DccError):
             after = replace(after, k=with_coverage(replace(after, k=None)).k)

@@ -71,6 +71,15 @@ def probability(result: Result, expansion: Expansion) -> Floats:
     return implied_probability(expansion)
 
 
+def has_usual_coverage(result: Result) -> bool:
+    """Whether its probability is one that people ask for, and not what a given k happens to cover.
+
+    A certificate does not record which of the two its job gave.
+    """
+    usual = (None, 0.6827, 0.9, 0.95, 0.9545, 0.99, 0.9973)
+    return not isinstance(result.coverage, np.ndarray) and result.coverage in usual
+
+
 def implied_probability(expansion: Expansion) -> Floats:
     """What k covers. Where the dof are undefined, that is for a normal distribution."""
     dof = np.where(np.isnan(expansion.dof), np.inf, expansion.dof)

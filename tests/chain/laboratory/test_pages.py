@@ -168,6 +168,17 @@ def test_a_curves_table_states_no_U_below_the_floor_or_the_capability(lab, tmp_p
     assert shown.partition("Table of the curve")[2].count("†") == 3
 
 
+def test_a_curves_table_has_the_k_that_the_job_gave(lab):
+    offset = 'b = { value = 0, half_width = 0.3, distribution = "rectangular", unit = "Ω" }\n'
+    job = (CURVE % "").replace('y = "R"', 'y = "R + b"').replace("[fits", offset + "[fits")
+    job += "lookup.line = { step = 5 }\n[results]\nline = { %s }"
+    # The offset's u is 0.173 Ω, beside which the fit's 0.008 Ω vanishes.
+    shown = printed(lab, job % "k = 2")
+    assert "20 108.00 0.35 0.87" in shown
+    assert "k = 2. p = 95.45 %" in shown
+    assert "U of each coefficient" in lab.run("eval", lab.job("C-2", job % "U_floor = 0.2")).err
+
+
 def test_no_row_of_a_table_stands_alone_on_a_page(lab):
     def last_page(count):
         values = [9000 + n for n in range(count)]
