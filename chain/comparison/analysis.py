@@ -158,11 +158,10 @@ def _reference(numbers: _Numbers, options: Options, number: UncertainReal) -> Re
     )
 
 
-def _stated_factor(solution: Solution, at: int) -> float:
+def _stated_factor(solution: Solution, own: Floats, rows: Mask) -> float:
     """Against an assigned value U²(d) = U² + U²(y), each with its own k, less what they share."""
-    layout, own, y = solution.layout, solution.reduction.labs[at], solution.weights
-    sides = (layout.counted[at], layout.included)
-    factors = np.array([_stated_k(layout, s) for s in sides])
+    layout, y = solution.layout, solution.weights
+    factors = np.array([_stated_k(layout, side) for side in (rows, layout.included)])
     shared = own @ layout.covariance @ y
     parts = np.maximum([row @ layout.covariance @ row - shared for row in (own, y)], 0.0)
     if factors[0] == factors[1] or not parts.any():
@@ -175,7 +174,7 @@ def _participant(
 ) -> Participant:
     solution, layout = numbers.solution, numbers.solution.layout
     lab, included = layout.labs[at], bool(layout.included_labs[at])
-    against = numbers
+    against, own = numbers, solution.reduction.labs[at]
     if options.leave_one_out and included:
         try:
             against = _Numbers(solve(layout.without(lab), options), numbers.u_d)
@@ -191,9 +190,9 @@ def _participant(
         lab,
         d.number,
         included,
-        numbers.of(solution.reduction.labs[at]) + layout.origin,
+        numbers.of(own) + layout.origin,
         weight,
-        k=_stated_factor(solution, at) if is_assigned else d.k,
+        k=_stated_factor(solution, own, layout.counted[at]) if is_assigned else d.k,
         has_u=has_u,
         z=d.d / sigma if sigma and is_scored else None,
         z_prime=d.d / math.hypot(sigma, u_y) if sigma and is_scored else None,
@@ -233,6 +232,11 @@ def analyse(entries: Sequence[Entry], options: Options) -> Comparison:
             entries, reduction.corrected, layout.has_u.tolist(), strict=True
         )
     )
+    if options.name == "assigned":
+        residuals = (
+            replace(d, k=_stated_factor(solution, row, np.arange(len(entries)) == at))
+            for at, (d, row) in enumerate(zip(residuals, reduction.corrected, strict=True))
+        )
     is_exact = numbers.u_d == "stated" or (solution.excess >= 0 and numbers.spread is None)
     rows = zip(layout.labs, reduction.labs, strict=True)
     return Comparison(

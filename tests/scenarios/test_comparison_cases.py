@@ -284,3 +284,11 @@ def test_a_kit_that_two_certificates_share_cancels_between_their_complex_results
 def test_names_that_differ_only_by_punctuation_draw_a_warning():
     assert "'P.' and 'P' were taken as two" in compared(PILOT.replace("P,", "P.,", 1)).err
     assert not compared("lab,value,u\n1.1,0,1\n11,0,1\n").err
+
+
+def test_a_result_has_one_En_where_the_reference_laboratory_measured_twice(compare):
+    table = "lab,value,U,k,date\nR,10,0.3,3,2026-01-01\nA,11,0.9,3,2026-01-11\n"
+    table += "R,10,0.3,3,2026-01-21\n"
+    # U(d)² = 0.9² + 0.3²/2, in the laboratory's row and in that of its result.
+    En = f" {1 / (0.9**2 + 0.3**2 / 2) ** 0.5:.2f}*"
+    assert compare(table, "--assigned", "R").out.count(En) == 2
