@@ -30,8 +30,8 @@ from archive_format.signatures import Integrity, Signer, fingerprint, subject
 from dcc.certificate import Result
 from dcc.certificate.expansion import expand
 from dcc.certificate.pages import Pages
-from dcc.certificate.pooling import stated_dof
 from dcc.errors import FormatError
+from dcc.pooling import stated_dof
 from dcc.uncertain.metadata import Origin
 from dcc.workspace import quiet
 

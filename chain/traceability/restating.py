@@ -14,9 +14,9 @@ from dcc.certificate import Result
 from dcc.certificate.distribution import with_coverage
 from dcc.certificate.expansion import expand, factor, has_usual_coverage
 from dcc.certificate.floor import with_floor
-from dcc.certificate.pooling import pooled_dof, stated_dof
 from dcc.conformity import DecisionRule, assess
 from dcc.errors import DccError
+from dcc.pooling import pooled_dof, stated_dof
 from dcc.uncertain.kinds import Floats, Number, estimate
 from dcc.workspace import quiet
 

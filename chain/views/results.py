@@ -15,9 +15,9 @@ from chain.views.blocks import Blocks, Document, Table, Text
 from chain.views.figures import figure, number_json, unit_suffix, value_text
 from dcc.certificate import Conformity, Result
 from dcc.certificate.expansion import Expansion, expand, named_parts, probability
-from dcc.certificate.pooling import stated_dof
 from dcc.certificate.shown import row_shifts
 from dcc.certificate.statement import as_read, numeral, part_correlation, stated_U, stated_value
+from dcc.pooling import stated_dof
 from dcc.uncertain.kinds import Floats, Number, estimate, is_uncertain
 from dcc.units import unit_as_written
 

@@ -16,8 +16,8 @@ import numpy as np
 from dcc import student
 from dcc.certificate.expansion import expand, factor, implied_probability, points, probability
 from dcc.certificate.floor import ReuseIdentities, with_floor
-from dcc.certificate.pooling import stated_dof
 from dcc.certificate.result import CertificateError, Result
+from dcc.pooling import stated_dof
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.components import components
 from dcc.uncertain.distributions import SKEWED, distribution_name, spread

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcc.certificate.expansion import expand, points
-from dcc.certificate.pooling import stated_dof
 from dcc.certificate.result import Conformity, Result, Verdict
 from dcc.conformity.rules import ConformityError, DecisionRule
 from dcc.errors import warn
+from dcc.pooling import stated_dof
 from dcc.uncertain import extended
 from dcc.uncertain.kinds import Floats, Number, estimate, is_complex, is_uncertain
 

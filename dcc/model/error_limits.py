@@ -20,8 +20,10 @@ from dcc.model.mcm.shapes import NORMAL, declared_shape
 from dcc.model.number_types.duals import value_of
 from dcc.model.problem import as_one, shaped
 from dcc.model.sources import Sources, sensitivities_of
+from dcc.pooling import stated_dof
 from dcc.uncertain.array import pieces, sparse, statistics, ureal_array
 from dcc.uncertain.array.basis import Basis
+from dcc.uncertain.array.core import as_number
 from dcc.uncertain.array.jacobian import Term, by_column, spread, unmarked
 from dcc.uncertain.array.linear import Linear
 from dcc.uncertain.influence import Influence
@@ -142,7 +144,7 @@ class LimitError:
         self._systematic = _absolute_sums(_part(linear, _systematic_factor))
         self._random = _part(linear, _random_factor)
         self._sigma = statistics.standard_uncertainty(self._random).ravel()
-        dof = statistics.effective_dof(self._random).ravel()
+        dof = stated_dof(as_number(self._random), statistics.effective_dof(self._random).ravel())
         if np.isnan(dof).any():
             warn(
                 "The random errors have undefined degrees of freedom, and are taken as normal.",

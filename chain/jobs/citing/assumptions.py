@@ -14,8 +14,8 @@ import numpy as np
 from archive_format.third_party.identity import certificate_fields
 from chain.registry.identity import remainder_of
 from dcc.certificate import Assumption
-from dcc.certificate.pooling import ALLOWANCE
 from dcc.errors import warn
+from dcc.pooling import ALLOWANCE
 from dcc.uncertain.array import intermediate_array
 from dcc.uncertain.block import Block
 from dcc.uncertain.complex import UncertainComplex

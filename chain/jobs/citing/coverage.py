@@ -1,4 +1,4 @@
-"""Keeping an assumption from lowering the coverage factor. `dcc.certificate.pooling` says how."""
+"""Keeping an assumption from lowering the coverage factor. `dcc.pooling` says how."""
 
 from dataclasses import replace
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from dcc.certificate import Result
 from dcc.certificate.expansion import expand, factor, probability
-from dcc.certificate.pooling import pooled_dof
 from dcc.errors import warn
+from dcc.pooling import pooled_dof
 from dcc.uncertain.kinds import Number
 
 _ROUNDING = 1e-9

@@ -11,7 +11,7 @@ from chain.jobs.citing.source import CitedCertificate
 from chain.jobs.errors import JobError
 from dcc.certificate import Result
 from dcc.certificate.expansion import points
-from dcc.certificate.pooling import COMMON
+from dcc.pooling import COMMON
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.kinds import Floats, Integers, Number, estimate, is_complex, is_uncertain
 from dcc.uncertain.real import UncertainReal

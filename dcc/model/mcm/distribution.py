@@ -12,6 +12,7 @@ from dcc.model.mcm.tally import Tally
 from dcc.model.number_types.batched import rounded
 from dcc.model.number_types.duals import value_of
 from dcc.model.problem import shaped
+from dcc.pooling import stated_dof
 from dcc.rounding import last_place
 from dcc.uncertain import extended
 from dcc.uncertain.kinds import Floats, Number, estimate, uncertainty
@@ -162,7 +163,7 @@ class Distribution:
         if number is None or np.isnan(dof).any():
             return None
         x = self._offset(estimate(number))
-        U = coverage_factor(dof, self.coverage) * np.ravel(uncertainty(number))
+        U = coverage_factor(stated_dof(number, dof), self.coverage) * np.ravel(uncertainty(number))
         gaps = np.abs(np.array([x - U, x + U]) - self._symmetric(self.coverage))
         tolerance = self._tolerance + 4 * np.spacing(np.abs(x))
         noise = 2 * self._end_errors

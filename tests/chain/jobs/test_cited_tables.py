@@ -1,5 +1,7 @@
 """Tables of plain DCCs, among them those that have a quantity for each cell."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -131,6 +133,16 @@ def test_every_figure_has_the_dof_of_the_interpolated_table(tmp_path, keys, k, c
     with laboratory.open() as lab:
         y = lab.results("A-1")["y"]
     assert (y.coverage, *y.conformity.probability) == pytest.approx((coverage, 0.8839), abs=2e-4)
+
+
+def test_the_other_methods_keep_the_dof_of_the_interpolated_table(tmp_path):
+    x = quantity(column("0 10"), role="basic_referenceValue")
+    laboratory = holding(tmp_path, table(x, quantity(column("-1 1", U=0.287, k=2.87, p=0.9545))))
+    file = laboratory.job("A-1", job("e", e='at = "5 m"'))
+    (limits,) = laboratory.json("eval", file, "--method", "limits")["results"]
+    assert limits["limit"] == pytest.approx(0.2776, abs=1e-3)  # t for 95 % and 4 dof is 2.776.
+    sampled = laboratory.run("eval", file, "--method", "monte-carlo", "--trials", "2000").out
+    assert re.search(r"First order +-0.287\d* +0.287", sampled)
 
 
 def test_a_column_of_plain_ratios_says_where_to_interpolate(tmp_path):

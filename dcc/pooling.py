@@ -12,7 +12,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dcc.certificate.expansion import points
 from dcc.uncertain.array import UncertainArray, jacobian
 from dcc.uncertain.influence import Influence
 from dcc.uncertain.kinds import Floats, Number, is_complex, is_uncertain
@@ -50,18 +49,18 @@ def pooled_dof(number: Number) -> Floats | None:
     ]
     if not spread:
         return None
-    variance = sum(points(part.u) ** 2 for part in parts)
+    variance = sum(np.ravel(part.u) ** 2 for part in parts)
     gained = np.zeros(np.shape(variance))
     for table in spread:
         terms = [
-            sum(points(part.sensitivity(UncertainReal(0.0, influence))) ** 2 for part in parts)
+            sum(np.ravel(part.sensitivity(UncertainReal(0.0, influence))) ** 2 for part in parts)
             * (influence.u**2 / math.sqrt(influence.dof))
             / np.where(variance > 0, variance, 1)
             for influence in table
         ]
         gained += sum(terms) ** 2 - sum(term**2 for term in terms)
     with np.errstate(divide="ignore"):
-        return 1 / (1 / points(number.df) + gained) if (gained > _ROUNDING).any() else None
+        return 1 / (1 / np.ravel(number.df) + gained) if (gained > _ROUNDING).any() else None
 
 
 def _singles(number: Number) -> Iterator[Influence]:
