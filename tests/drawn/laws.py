@@ -188,7 +188,7 @@ def impact_agrees_with_evaluating_again(chain, labs, folder):
         (d.certificate.id, r.key): r for d in user.impact(first.id).dependants for r in d.results
     }
     after = job.evaluated()
-    # Further readings keep the scatter of the old curve, as docs/laboratory.md says.
+    # Further readings keep the scatter of the old curve, as docs/tracing.md says.
     tells_U = not any("readings=2" in str(stage.job.model) for stage in chain.stages)
     for stage in chain.stages[1:]:
         for id, key, held, names in _held(chain, stage, user):
