@@ -17,7 +17,9 @@ from dcc.certificate.floor import with_floor
 from dcc.conformity import DecisionRule, assess
 from dcc.errors import DccError
 from dcc.pooling import pooled_dof, stated_dof
+from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.kinds import Floats, Number, estimate
+from dcc.uncertain.real import UncertainReal
 from dcc.workspace import quiet
 
 _NUMBER = re.compile(r"(?:w = |conformity of )([0-9][0-9.]*(?:e[-+]?[0-9]+)?)")
@@ -28,12 +30,13 @@ def changed(result: Result, change: Number, excerpt: Excerpt) -> Result:
     shape = np.shape(estimate(result.number))
     after = replace(result, number=result.number + (change.reshape(shape) if shape else change[0]))
     has_floor = np.any(result.least_U)
-    floor = _floor_in(result, excerpt) if has_floor else np.zeros(1)
+    floor = np.abs(_floors(result, excerpt).effect(result.number).shift if has_floor else [0.0])
     # A k that the job set stays. One that a distribution or a plain table gave is found anew.
     is_asked = has_usual_coverage(result)
     if is_asked and result.by_distribution:
         with suppress(DccError):
-            after = replace(after, k=with_coverage(replace(after, k=None)).k)
+            bare = _unfloored(after, excerpt) if floor.any() else after.number
+            return with_coverage(replace(after, number=bare, k=None))
     elif result.k is None or (is_asked and _has_tables_k(result, floor)):
         after = replace(after, k=None) if has_floor else with_certificates_k(replace(after, k=None))
     if not has_floor:
@@ -60,8 +63,8 @@ def _has_tables_k(result: Result, floor: Floats) -> bool:
     return is_same and pooled_dof(result.number) is not None
 
 
-def _floor_in(result: Result, excerpt: Excerpt) -> Floats:
-    """Each point's component from the floor that its own certificate applied."""
+def _floors(result: Result, excerpt: Excerpt) -> Shift:
+    """The influences that its own certificate added for its floor, each by its u."""
     details, definitions, label = excerpt.details, excerpt.definitions, f"{result.key}: U floor"
     own, floors = {details.id, (details.replaces or details).id}, Shift()
     for single in definitions.influences:
@@ -72,7 +75,16 @@ def _floor_in(result: Result, excerpt: Excerpt) -> Floats:
         origin = part.metadata.origin
         if part.label == label and origin and origin.id in own and not part.intermediate:
             floors.add((part.uuid, False), part.elements.counters, part.elements.u)
-    return np.abs(floors.effect(result.number).shift)
+    return floors
+
+
+def _unfloored(result: Result, excerpt: Excerpt) -> Number:
+    """Its number with every other influence, as a k from their distributions needs them all."""
+    floors = _floors(result, excerpt)
+    if isinstance(result.number, UncertainReal):
+        return floors.left_out_of(result.number)
+    each = [floors.left_out_of(y) for y in result.number.ravel()]
+    return UncertainArray(each).reshape(result.number.shape)
 
 
 def verdicts_of(result: Result) -> tuple[str, ...] | None:

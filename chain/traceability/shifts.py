@@ -14,6 +14,7 @@ from dcc.uncertain.array.linear import Linear
 from dcc.uncertain.array.sparse import Matrix, from_entries
 from dcc.uncertain.block import Block
 from dcc.uncertain.components import block_sensitivities
+from dcc.uncertain.graph import Sensitivities
 from dcc.uncertain.influence import Source
 from dcc.uncertain.kinds import Floats, Integers, Number, estimate, is_complex, is_uncertain
 from dcc.uncertain.real import UncertainReal
@@ -91,6 +92,19 @@ class Shift:
         slopes = np.concatenate([list(singles.values()), *(v.values for v in vectors.values())])
         amounts, found = self._of_columns(columns)
         return amounts[found > 0], slopes[found > 0]
+
+    def left_out_of(self, number: UncertainReal) -> UncertainReal:
+        """The number without these influences, and without any combination that holds one."""
+        own = number.sensitivities
+        singles = {
+            one: slope
+            for one, slope in own.influences.items()
+            if not self._at(one.block, np.array([one.counter]))[1].any()
+        }
+        sums = {
+            c: s for c, s in own.combinations.items() if not self._at(c.block, c.counters)[1].any()
+        }
+        return UncertainReal(float(number.x), Sensitivities(singles, {}, sums))
 
     def effect(self, number: Number) -> Effect:
         size = np.size(estimate(number))

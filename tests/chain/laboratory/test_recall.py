@@ -5,6 +5,8 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
+from scipy.stats import norm
 
 import dcc
 from chain.jobs import evaluate, load_job
@@ -223,6 +225,24 @@ def test_only_a_k_that_the_job_set_stays(laboratory, lab, id, y, keys, U_after):
             laboratory.issue(f"{id}-k", body)
     found = only(lab.impact(lab.certificate(f"{id}-k").record.citations[0].digest), f"{id}-k")
     assert found.U_after == U_after
+
+
+@pytest.mark.parametrize(("id", "y"), [("flat", "e + d"), ("flat-list", "[e + d, e + d / 2]")])
+def test_a_k_from_a_distribution_is_found_without_the_earlier_floor(laboratory, lab, id, y):
+    body = f"""[inputs]
+        e = {{ certificate = "{id}" }}
+        d = {{ value = 0, half_width = 0.5, distribution = "rectangular" }}
+        [model]
+        y = "{y}"
+        [results]
+        y = {{ k = "distribution", U_floor = 0.65 }}"""
+    lab.certify({"e": dcc.ureal(0, 0.01)}, id=id)
+    laboratory.issue(f"{id}-k", body)
+    lab.certify({"e": dcc.ureal(0, 0.2)}, id=f"{id}-2", replaces=id)
+    # By integration, ±0.666 holds 95.45 % of a rectangle of ±0.5 plus a normal with u = 0.2.
+    inside = quad(lambda d: norm.cdf(0.666, d, 0.2) - norm.cdf(-0.666, d, 0.2), -0.5, 0.5)[0]
+    assert inside == pytest.approx(0.9545, abs=5e-4)
+    assert only(lab.impact(id), f"{id}-k").U_after == 0.67
 
 
 def test_a_batch_is_followed_by_its_keys(lab):
