@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from chain.comparison.entry import ComparisonError, Entry, Options
-from chain.comparison.layout import Layout, lay_out
+from chain.comparison.layout import lay_out
 from chain.comparison.least_squares import correlation_matrix, weighted_sum
 from chain.comparison.methods import BY_NAME, Dispersion
 from chain.comparison.outcome import Artefact, Comparison, Equivalence, K, Participant, Reference
 from chain.comparison.preparation import estimated_errors, prepare
 from chain.comparison.remarks import remarks
-from chain.comparison.sample import Mask, Spread
+from chain.comparison.sample import Spread
 from chain.comparison.solution import NO_WEIGHT, Solution, solve
 from chain.comparison.statistics.intervals import COVERAGE
 from dcc.uncertain.complex import UncertainComplex
@@ -141,32 +141,17 @@ def _dispersion(options: Options) -> Dispersion:
     return options.u_d or method.u_d
 
 
-def _stated_k(layout: Layout, rows: Mask) -> float:
-    return max(layout.entries[at].k for at in np.flatnonzero(rows))
-
-
 def _reference(numbers: _Numbers, options: Options, number: UncertainReal) -> Reference:
     estimate, layout = numbers.solution.estimate, numbers.solution.layout
     scale = layout.scale
     return Reference(
         options.name,
         number,
-        _stated_k(layout, layout.included) if options.name == "assigned" else numbers.k,
+        layout.stated_k(layout.included) if options.name == "assigned" else numbers.k,
         None if estimate.tau is None else estimate.tau * scale,
         estimate.alpha,
         {name: figure * scale for name, figure in estimate.figures.items()},
     )
-
-
-def _stated_factor(solution: Solution, own: Floats, rows: Mask) -> float:
-    """Against an assigned value U²(d) = U² + U²(y), each with its own k, less what they share."""
-    layout, y = solution.layout, solution.weights
-    factors = np.array([_stated_k(layout, side) for side in (rows, layout.included)])
-    shared = own @ layout.covariance @ y
-    parts = np.maximum([row @ layout.covariance @ row - shared for row in (own, y)], 0.0)
-    if factors[0] == factors[1] or not parts.any():
-        return float(factors[0])
-    return math.sqrt(parts @ factors**2 / parts.sum())
 
 
 def _participant(
@@ -180,7 +165,7 @@ def _participant(
             against = _Numbers(solve(layout.without(lab), options), numbers.u_d)
         except ComparisonError as error:
             raise ComparisonError(f"{lab} cannot be left out. {error}") from None
-    is_assigned = options.name == "assigned"
+    is_assigned, assigned = options.name == "assigned", (solution.weights, layout.included)
     has_u = bool(layout.has_u[layout.counted[at]].all()) or (is_assigned and included)
     d = against.deviation(at, against.solution.reduction.labs[at], has_u)
     u_y = reference.u if against is numbers else against.solution.u * layout.scale
@@ -192,7 +177,7 @@ def _participant(
         included,
         numbers.of(own) + layout.origin,
         weight,
-        k=_stated_factor(solution, own, layout.counted[at]) if is_assigned else d.k,
+        k=layout.k_between((own, layout.counted[at]), assigned) if is_assigned else d.k,
         has_u=has_u,
         z=d.d / sigma if sigma and is_scored else None,
         z_prime=d.d / math.hypot(sigma, u_y) if sigma and is_scored else None,
@@ -233,8 +218,9 @@ def analyse(entries: Sequence[Entry], options: Options) -> Comparison:
         )
     )
     if options.name == "assigned":
+        assigned = (solution.weights, layout.included)
         residuals = (
-            replace(d, k=_stated_factor(solution, row, np.arange(len(entries)) == at))
+            replace(d, k=layout.k_between((row, np.arange(len(entries)) == at), assigned))
             for at, (d, row) in enumerate(zip(residuals, reduction.corrected, strict=True))
         )
     is_exact = numbers.u_d == "stated" or (solution.excess >= 0 and numbers.spread is None)

@@ -135,6 +135,21 @@ class Layout:
         """In the results' own unit, and with extended precision if they have it."""
         return (ureal(self.origin, 0.0) + float(x) * self.scale).x
 
+    def stated_k(self, rows: Mask) -> float:
+        return max(self.entries[at].k for at in np.flatnonzero(rows))
+
+    def k_between(self, *sides: tuple[Floats, Mask]) -> float:
+        """U²(d) = U₁² + U₂², each with its own k, less what they share.
+
+        Each of the two sides is given by its weights, and by the results that state its k.
+        """
+        (a, b), factors = (w for w, _ in sides), np.array([self.stated_k(r) for _, r in sides])
+        if factors[0] == factors[1]:
+            return float(factors[0])
+        shared = a @ self.covariance @ b
+        parts = np.maximum([row @ self.covariance @ row - shared for row in (a, b)], 0.0)
+        return float(np.sqrt(parts @ factors**2 / parts.sum()) if parts.any() else factors[0])
+
     def without(self, lab: str) -> "Layout":
         return replace(self, included=self.included & [e.lab != lab for e in self.entries])
 

@@ -317,7 +317,11 @@ class Comparison(AtPoint):
 
     def _pair(self, a: Participant, b: Participant) -> Equivalence:
         number = self._effects[a.lab] - self._effects[b.lab]
-        return Equivalence(a.lab, number, has_u=a.has_u and b.has_u)
+        k, layout, rows = K, self._solution.layout, self._solution.reduction.labs
+        if self.options.name == "assigned":
+            places = (layout.labs.index(each.lab) for each in (a, b))
+            k = layout.k_between(*((rows[at], layout.counted[at]) for at in places))
+        return Equivalence(a.lab, number, k=k, has_u=a.has_u and b.has_u)
 
     def bilaterals(self) -> list[tuple[Equivalence, str]]:
         """Each pair once, as the degree of equivalence and the laboratory that it is against."""

@@ -292,3 +292,12 @@ def test_a_result_has_one_En_where_the_reference_laboratory_measured_twice(compa
     # U(d)² = 0.9² + 0.3²/2, in the laboratory's row and in that of its result.
     En = f" {1 / (0.9**2 + 0.3**2 / 2) ** 0.5:.2f}*"
     assert compare(table, "--assigned", "R").out.count(En) == 2
+
+
+def test_a_pair_has_the_U_that_its_laboratories_state_beside_an_assigned_value(compare):
+    table = "lab,value,U,k\nR,10,0.3,3\nA,10.45,0.4,2.5\nB,10.45,0.3,2\n"
+    out = compare(table, "--assigned", "R", "--bilateral").out
+    # A agrees with R within √(0.3² + 0.4²) = 0.5, but would not with k = 2. Only B does not.
+    assert "0.45 ± 0.50 " in out
+    assert f"for 1 pair; the largest is {0.45 / 0.18**0.5:.2f}, between R and B" in out
+    assert "row less column (each with its own k)" in out

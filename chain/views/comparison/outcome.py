@@ -200,7 +200,10 @@ def bilateral_view(comparison: Comparison) -> Section:
         return f"{digits(d.d)} ± {digits(d.U_d)}{'*' if d.discrepant else ' '}"
 
     rows = [[a, *(cell(pairs[a, b]) * (a != b) for b in labs)] for a in labs]
-    title = in_unit("Bilateral degrees of equivalence, row less column (k = 2)", comparison.unit)
+    coverage = "k = 2" if all(d.k == K for d in pairs.values()) else "each with its own k"
+    title = in_unit(
+        f"Bilateral degrees of equivalence, row less column ({coverage})", comparison.unit
+    )
     return section(title, Table(["", *(f"{n} " for n in labs)], rows, range(1, len(labs) + 1)))
 
 
