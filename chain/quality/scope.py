@@ -275,7 +275,7 @@ def _floor(result: Result, row: Capability, x: Floats) -> Floats:
     size, unit = row.least_U(x), parse_unit(row.unit)
     if unit.dimension == _unit(result).dimension:
         return points(convert(size, unit, _unit(result), True))
-    if _unit(result).dimension or unit.offset or not x.all():
+    if _unit(result).dimension or unit.offset or unit.reference or not x.all():
         raise ScopeError(
             f'The capability for "{row.quantity}" is in {row.unit}, and gives no floor for '
             f'"{result.key}" in {result.unit or 1}.'

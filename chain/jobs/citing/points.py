@@ -11,6 +11,7 @@ from chain.jobs.citing.source import CitedCertificate
 from chain.jobs.errors import JobError
 from dcc.certificate import Result
 from dcc.certificate.expansion import points
+from dcc.errors import warn
 from dcc.pooling import COMMON
 from dcc.uncertain.array import UncertainArray
 from dcc.uncertain.kinds import Floats, Integers, Number, estimate, is_complex, is_uncertain
@@ -72,6 +73,15 @@ class Points:
             other = "U" if relative else "U_relative"
             raise JobError(f'the unit of "{key}" does not fit {self.name}; is {other} meant?')
         sizes = convert(sizes, unit, ONE if relative else unit_of(self.result), difference=True)
+        own, is_difference = unit_of(self.result), kind_of_result(self.result) == "difference"
+        if relative and (own.reference or (own.offset and not is_difference)):
+            warn(
+                f'"{key}" is taken as a part of the number of {own} of {self.name}, though a value '
+                f"in {own} has no relative uncertainty, as its 0 is a convention",
+                "if the certificate means another part, such as of the power, cite the value "
+                "with exact = true and add its uncertainty as an input of its own",
+                kind="unit",
+            )
         values = points(self.result.number)
         self._separate = (key, sizes * (np.abs(values) if relative else np.ones(self.count)) / k)
         what = "relative expanded uncertainty" if relative else "expanded uncertainty"

@@ -163,13 +163,13 @@ class AsStated(Prediction):
         return np.ones(np.size(self.series.origin))
 
     def _in_own_unit(self, amount: Amount) -> Floats:
-        """ "2 ppm" is a part of the value, unless that is an error, a ratio or a temperature."""
+        """ "2 ppm" is a part of the value, but not of an error, ratio, temperature or level."""
         result = self.series.reading.result
         unit, values = unit_of(result), np.ravel(np.asarray(self.series.origin, float))
         if not amount.may_be_relative(unit):
             return np.full(len(values), amount.in_unit(unit))
         is_error = result.difference or kind_of_result(result) == "difference"
-        if is_error or not unit.dimension or unit.offset:
+        if is_error or not unit.dimension or unit.offset or unit.reference:
             return np.full(len(values), amount.beside(unit))
         return np.asarray(values * amount.in_unit(ONE))
 

@@ -42,6 +42,8 @@ ODD = [
     quantity(real(1, r"\second", 0.2), id="a"),
     quantity(real(2, r"\second", 0.4, 2.87, 0.9545), id="b"),
     quantity(real(5, r"\smoot", 0.2), id="own"),
+    quantity(real(10, "|dBm"), id="level"),
+    quantity(real(10, r"\degreecelsius"), id="warm"),
 ]
 
 
@@ -127,6 +129,12 @@ def test_a_table_read_backward_takes_the_uncertainty_of_its_axis(lab):
 def test_one_series_of_a_table_that_goes_up_and_down(lab):
     assert lab.result("K-2", "e", at="65 %", rows=(0, 2)).x == pytest.approx(1.5)
     assert lab.result("K-2", "e", at="65 %", rows=(2, 4)).x == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize(("key", "unit"), [("level", "dBm"), ("warm", "°C")])
+def test_a_relative_U_of_a_point_on_a_scale_draws_a_warning(lab, key, unit):
+    with pytest.warns(DccWarning, match=f"{unit} has no relative uncertainty"):
+        assert lab.result("K-2", key, U_relative="W", k=2).u == pytest.approx(10 * 0.01 / 2)
 
 
 def test_an_uncertainty_in_a_column_of_its_own(lab):

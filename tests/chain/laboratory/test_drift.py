@@ -296,6 +296,12 @@ def test_what_cannot_be_predicted_is_refused_by_name(lab, keys, words):
         taken(lab, keys, 1)
 
 
+def test_a_level_has_no_relative_drift(lab):
+    calibrate(lab, 0, Result("P", dcc.ureal(10, 0.1), "dBm"))
+    with pytest.raises(JobError, match="cannot be relative here; give it in dB"):
+        taken(lab, 'drift = { u = "2 %" }', 1)
+
+
 def test_paper_certificates_do_not_average_their_uncertainty_away(laboratory, lab):
     for step in range(6):
         paper(laboratory, f"P-{step}", DAYS[step], 100 + step / 1000)

@@ -252,3 +252,15 @@ file = "t.csv"
         ]
     within, outside = (5.2e-4, True), (2e-6, False)
     assert found == [within, outside, outside, within, outside, within]
+
+
+def test_a_capability_for_a_level_gives_no_floor_for_a_relative_error(lab, tmp_path):
+    (tmp_path / "scope.csv").write_text(f"{SCOPE}Power;1;20;dBm;0,2\n", "utf-8")
+    lab.run("scope", "set", tmp_path / "scope.csv")
+    body = """[inputs]
+        P = { value = 10, unit = "dBm" }
+        e = { value = 1, u = 0.1, unit = "%" }
+        [results]
+        P = { role = "reference" }
+        e = { role = "error", scope = "Power" }"""
+    assert 'is in dBm, and gives no floor for "e"' in lab.refuses("eval", lab.job("P", body))
