@@ -169,6 +169,8 @@ def _start_quickly() -> None:
     """Settings of the whole process, which the library leaves to its callers."""
     # Starting a pool of threads costs more than it saves on matrices of a certificate's size.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Otherwise pydantic reads the metadata of every installed package, to find its plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Otherwise the collector walks the imported modules again and again, and once more at the end.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

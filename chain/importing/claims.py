@@ -6,7 +6,7 @@ and takes effect once the certificate is held and the authority can be checked.
 
 from datetime import date
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from archive_format.signatures import Notice, Signer, read_notice, sign_notice
 from chain.importing.reading import ImportRefused, check_status
@@ -29,6 +29,8 @@ KIND = "withdrawal"
 
 class Withdrawal(BaseModel):
     """A notice's content. Members that a later version adds are passed over."""
+
+    model_config = ConfigDict(defer_build=True)
 
     issuer: Text
     id: Text

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
 from archive_format.files import FileError, check_writable, write_file
-from archive_format.pdf import render_pdf
 from archive_format.records import CertificateRecord
 from archive_format.signatures import Signer
 from chain.context import Context
@@ -81,6 +80,8 @@ def as_pdf(
     signer: Signer | None = None,
 ) -> bytes:
     """Only a laboratory's own certificates carry its stationery. `signer` signs the pages."""
+    from archive_format.pdf import render_pdf
+
     return render_pdf(
         record,
         original,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from archive_format.tables import Table, read_table
+from archive_format import tables
 from archive_format.tables.numerals import is_number
 from chain.registry import Registry
 from dcc.certificate import Result
@@ -50,7 +50,7 @@ class Capability(NamedTuple):
 
 
 def read_scope(data: bytes, source: str) -> list[Capability]:
-    table = read_table(data, source, expected=COLUMNS)
+    table = tables.read_table(data, source, expected=COLUMNS)
     _check_columns(table)
     ends = table.numbers("from").tolist(), table.numbers("to").tolist()
     units = table.text("unit", allow_empty=True)
@@ -81,7 +81,7 @@ def _sentence(clause: str) -> str:
     return clause if clause.endswith((".", "?")) else f"{clause}."
 
 
-def _check_columns(table: Table) -> None:
+def _check_columns(table: "tables.Table") -> None:
     for name in ("from", "to", "cmc"):
         if table.heading(name) in table.percentages:
             raise ScopeError(
@@ -103,7 +103,7 @@ def _under_heading(row: Capability, column: str, unit: Unit) -> Capability:
     )
 
 
-def _capabilities(table: Table) -> list[str]:
+def _capabilities(table: "tables.Table") -> list[str]:
     """A bare number is read as any number of the table is, so it may have a decimal comma."""
     cells = table.text("cmc")
     bare = [at for at, cell in enumerate(cells) if is_number(cell)]

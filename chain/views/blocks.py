@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple, TypeAlias
 
-from chain.views.plots import Picture
 from dcc.errors import remedy
 
 Tone: TypeAlias = Literal["good", "bad"]
@@ -59,6 +58,13 @@ class Table:
     """Each row's interval about zero, to be sketched beside it where no plot can be drawn."""
     has_index: bool = False
     """Its second column is the index by which a job cites a row, and of no use to a form."""
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Its kinds are in `chain.views.plots`."""
+
+    caption: str
 
 
 @dataclass(frozen=True)

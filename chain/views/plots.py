@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from chain.views.blocks import Picture
+
 FAR = 1e5
 """Beyond this many times its own spread, a value makes ticks too long to read."""
 MOST_BOXES = 40
@@ -77,11 +79,6 @@ class Band(Mark):
 class Histogram(Mark):
     heights: Values
     edges: Values
-
-
-@dataclass(frozen=True)
-class Picture:
-    caption: str
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from chain.operations.conformity import NOT_PASSING
-from chain.views.blocks import Block, Heading, Page, Table, Text
-from chain.views.plots import Graph, Picture
+from chain.views.blocks import Block, Heading, Page, Picture, Table, Text
+from chain.views.plots import Graph
 from cli.render import graph
 from cli.render.text import flattened, table_parts
 from cli.terminal import without_controls

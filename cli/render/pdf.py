@@ -11,8 +11,8 @@ from archive_format.pdf import sign_pdf
 from archive_format.pdf.stationery import Stationery
 from archive_format.pdf.typesetting import typeset
 from archive_format.signatures import Signer
-from chain.views.blocks import Block, Facts, Heading, Page, Table, Text, section
-from chain.views.plots import Graph, Picture
+from chain.views.blocks import Block, Facts, Heading, Page, Picture, Table, Text, section
+from chain.views.plots import Graph
 from cli.render.html import MOST_PLOTS, svg, table_cells
 from cli.render.text import flattened
 from cli.terminal import without_controls

@@ -23,6 +23,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import ScalarFormatter
 
 from chain.views import plots
+from chain.views.blocks import Picture
 from cli.render.graph import short
 
 _PALE, _GREY, _AMBER = "#c3d4ea", "#6b7280", "#b7791f"
@@ -76,7 +77,7 @@ class _Canvas(FigureCanvasSVG):
         return _Renderer(*self.figure.bbox.size, io.StringIO())
 
 
-def draw(picture: plots.Picture, prefix: str) -> str:
+def draw(picture: Picture, prefix: str) -> str:
     """With a legend for all that has a label. Every id begins with `prefix`."""
     figure = _Canvas(Figure((_WIDTH, 3.2), dpi=72, layout="constrained")).figure
     stream = io.StringIO()
@@ -234,7 +235,7 @@ def _matrix(figure: Figure, matrix: plots.Matrix) -> None:
     axes.spines[:].set_visible(False)
 
 
-_DRAW: dict[type[plots.Picture], Any] = {
+_DRAW: dict[type[Picture], Any] = {
     plots.Plot: _plot,
     plots.Bars: _bars,
     plots.Matrix: _matrix,

@@ -11,8 +11,8 @@ from flask import Response, g, make_response, render_template, request, send_fil
 from lxml import etree
 from markupsafe import Markup
 
-from chain.views.blocks import Block, Section, Table
-from chain.views.plots import Graph, Picture
+from chain.views.blocks import Block, Picture, Section, Table
+from chain.views.plots import Graph
 from cli.render.html import Drawer, blocks_html, svg
 from cli.terminal import without_controls
 from cli.web.forms import Form

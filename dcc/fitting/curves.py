@@ -16,7 +16,7 @@ from dcc.fitting.points import Points
 from dcc.fitting.solution import Solution, Weights, ensemble, labelled, new_reading, solve
 from dcc.function import implicit, mean
 from dcc.uncertain.accessors import value
-from dcc.uncertain.kinds import Floats
+from dcc.uncertain.kinds import Floats, is_masked_array
 from dcc.uncertain.real import UncertainReal, propagated
 
 _CONVERGED = 1e-10
@@ -93,7 +93,7 @@ class Curve:
         """
         if not self._basis.is_single:
             raise FitError("A curve of several variables has no inverse; use function.implicit.")
-        y = y.compressed() if isinstance(y, np.ma.MaskedArray) else y
+        y = y.compressed() if is_masked_array(y) else y
         responses = list(y) if np.iterable(y) else [y]
         if not responses:
             raise FitError("Inverse prediction needs at least one response.")

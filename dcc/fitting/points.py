@@ -14,7 +14,7 @@ from dcc.uncertain import extended
 from dcc.uncertain.accessors import value
 from dcc.uncertain.array.line_fit import MAX_SIZE
 from dcc.uncertain.inputs import split_covariance
-from dcc.uncertain.kinds import Floats
+from dcc.uncertain.kinds import Floats, is_masked_array
 from dcc.uncertain.real import UncertainReal, propagated
 
 # A point that has less of its variance to itself than this is determined by the others.
@@ -82,7 +82,7 @@ class Points:
     ) -> None:
         self.xs, self.ys = list(x), list(y)
         for name, given in (("x", x), ("y", y)):
-            if isinstance(given, np.ma.MaskedArray):
+            if is_masked_array(given):
                 column(given, name)
         self.x = column(self.xs, "x")
         self.y = column(self.ys, "y", len(self.x))

@@ -18,7 +18,7 @@ from dcc.uncertain.accessors import value
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.correlation import found_ensemble
 from dcc.uncertain.inputs import correlate_all, finite_value, influence_of, ucomplex, ureal
-from dcc.uncertain.kinds import Floats, is_complex
+from dcc.uncertain.kinds import Floats, is_complex, is_masked_array
 from dcc.uncertain.metadata import NO_METADATA, TYPE_A, Metadata
 from dcc.uncertain.real import UncertainReal
 
@@ -46,7 +46,7 @@ class _Sample(NamedTuple):
 
 
 def _values(seq: Iterable[Any]) -> Any:
-    if isinstance(seq, np.ma.MaskedArray):
+    if is_masked_array(seq):
         return seq
     if not np.iterable(seq) and not hasattr(seq, "shape"):
         raise NotASequence(f"A sequence of readings is expected, not {seq!r}")
@@ -59,7 +59,7 @@ def _samples(
 ) -> list[_Sample]:
     """One sample of real readings, or one for each part of complex ones."""
     readings, mu = _values(seq), value(mu)
-    if isinstance(readings, np.ma.MaskedArray) and readings.ndim == 1:
+    if is_masked_array(readings) and readings.ndim == 1:
         readings = _values(readings.compressed())
     if len(readings) < least:
         raise RuntimeError(f"At least {least} reading(s) are needed, not {len(readings)}")
@@ -117,7 +117,7 @@ def mean(seq: Iterable[Any], *args: Any, **kwargs: Any) -> Any:
         **kwargs: The same, by name.
     """
     values = _values(seq)
-    if isinstance(values, np.ma.MaskedArray) and not values.count():
+    if is_masked_array(values) and not values.count():
         raise RuntimeError("At least 1 reading is needed, but all are masked")
     if isinstance(values, np.ndarray):
         return values.mean(*args, **kwargs)

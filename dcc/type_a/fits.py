@@ -12,6 +12,7 @@ from dcc.fitting.lines import LineFit, LineFitWTLS, point_correlations, total_fi
 from dcc.fitting.points import Points, column, estimates_of, positive_column, square_root
 from dcc.fitting.solution import ensemble, new_reading, undetermined
 from dcc.type_a.estimates import mean
+from dcc.uncertain.kinds import is_masked_array
 from dcc.uncertain.real import UncertainReal
 
 
@@ -21,7 +22,7 @@ class _PredictingFit(LineFit):
         return new_reading(self.slope, y, u, label)
 
     def _mean_reading(self, yseq: Iterable[Any], s: float, label: str | None) -> UncertainReal:
-        readings = list(yseq.compressed() if isinstance(yseq, np.ma.MaskedArray) else yseq)
+        readings = list(yseq.compressed() if is_masked_array(yseq) else yseq)
         return self._reading(mean(readings), s / math.sqrt(len(readings)), label)
 
     @property

@@ -2,7 +2,7 @@
 
 from functools import reduce
 from operator import mul
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,3 +70,8 @@ def in_units(number: Any, *powers: tuple[Any, int]) -> Any:
         return number
     unit = reduce(mul, ((x - x).units ** power for x, power in quantities))
     return type(quantities[0][0])(number, unit)
+
+
+def is_masked_array(values: object) -> TypeGuard["np.ma.MaskedArray[Any, Any]"]:
+    """Found without importing `numpy.ma`, which is slow and which most work never needs."""
+    return hasattr(values, "mask") and isinstance(values, np.ma.MaskedArray)

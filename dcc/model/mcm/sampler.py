@@ -6,6 +6,8 @@
 - An ensemble has one scale for all its members, so any sum of them is t at the ensemble's dof.
 """
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple

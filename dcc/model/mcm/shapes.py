@@ -1,12 +1,13 @@
 """The distributions that an influence can declare, each scaled to a standard deviation of one."""
 
+from __future__ import annotations
+
 import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import hermite_e, polynomial
 from numpy.typing import NDArray
 
 from dcc.uncertain.distributions import SKEWED, distribution_name, spread
@@ -153,17 +154,21 @@ def copula_matrix(correlation: Floats, shapes: Sequence[Shape]) -> tuple[Floats,
     ]
     grid, normal = np.linspace(-1, 1, 2001), np.empty_like(correlation)
     for block, series in pairs:
-        normal[block] = np.interp(correlation[block], polynomial.polyval(grid, series), grid)
+        normal[block] = np.interp(
+            correlation[block], np.polynomial.polynomial.polyval(grid, series), grid
+        )
     root = _root(np.where(np.abs(correlation) == 1, correlation, normal))
     normal = root @ root.T
     errors = (
-        polynomial.polyval(normal[block], series) - correlation[block] for block, series in pairs
+        np.polynomial.polynomial.polyval(normal[block], series) - correlation[block]
+        for block, series in pairs
     )
     return root, max(float(np.abs(error).max()) for error in errors)
 
 
 @functools.cache
 def _hermite(shape: Shape) -> Floats:
+    hermite_e = np.polynomial.hermite_e
     nodes, weights = hermite_e.hermegauss(_NODES)
     moments = (weights * shape.from_normal(nodes)) @ hermite_e.hermevander(nodes, _TERMS)
     coefficients = moments / np.sqrt([float(math.factorial(k)) for k in range(_TERMS + 1)])

@@ -1,5 +1,7 @@
 """Sending trials through a model, a chunk at a time, and tallying its outputs."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np

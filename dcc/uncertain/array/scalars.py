@@ -18,6 +18,7 @@ from dcc.uncertain.block import Combination
 from dcc.uncertain.complex import UncertainComplex
 from dcc.uncertain.graph import IntermediateNode, Sensitivities
 from dcc.uncertain.influence import Influence, Intermediate, Source
+from dcc.uncertain.kinds import is_masked_array
 from dcc.uncertain.real import UncertainReal
 
 # Up to this many are kept apart, as terms of an array or as objects in a scalar.
@@ -34,7 +35,7 @@ def lift(value: Any) -> Linear:
         return held
     if isinstance(value, UncertainReal | UncertainComplex):
         return _from_scalars([value]).reshaped([])
-    if isinstance(value, np.ma.MaskedArray):
+    if is_masked_array(value):
         raise TypeError("An uncertain array has no mask; select the elements that are wanted.")
     if isinstance(value, list | tuple) and _holds_arrays(value):
         return assembled(list(map(lift, value)), np.stack)
