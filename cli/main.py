@@ -1,8 +1,6 @@
 """The `dcc` group: finding commands, and turning errors and warnings into messages."""
 
-import atexit
 import errno
-import gc
 import os
 import pkgutil
 import sys
@@ -16,6 +14,7 @@ import click
 from cli import commands, terminal
 from cli.options import given_warnings, lab_option
 from cli.remedies import REMEDIES
+from cli.startup import start_quickly
 from cli.streams import prepare_streams
 from dcc.errors import DccError
 from dcc.wording import nearest
@@ -165,20 +164,9 @@ def _restart_if_names_are_ascii() -> None:
         os.execve(sys.executable, [sys.executable, "-X", "utf8", *words], environment)
 
 
-def _start_quickly() -> None:
-    """Settings of the whole process, which the library leaves to its callers."""
-    # Starting a pool of threads costs more than it saves on matrices of a certificate's size.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Otherwise pydantic reads the metadata of every installed package, to find its plug-ins.
-    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
-    # Otherwise the collector walks the imported modules again and again, and once more at the end.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-
-
 def main() -> None:
     _restart_if_names_are_ascii()
-    _start_quickly()
+    start_quickly()
     prepare_streams()
     warnings.showwarning = lambda message, *_, **__: terminal.note(f"Warning: {message}")
     command(prog_name="dcc")

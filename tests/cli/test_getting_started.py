@@ -68,6 +68,27 @@ def test_a_command_loads_only_what_it_uses(tmp_path):
     assert run("show", tmp_path / "a.xml", "--json").json["results"][0]["dof"] < 1e6
 
 
+def test_a_quick_start_leaves_dataclasses_as_they_are():
+    program = """
+from cli.startup import start_quickly
+start_quickly()
+from dataclasses import FrozenInstanceError, dataclass, field, replace
+
+@dataclass(frozen=True, order=True)
+class Point:
+    x: int
+    note: str = field(default="", compare=False, repr=False)
+
+a, b = Point(1, "a"), Point(x=1)
+try:
+    a.x = 2
+except FrozenInstanceError:
+    print(a, a == b, a == 1, len({a, b}), a < replace(b, x=2))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)
+    assert done.stdout == "Point(x=1) True False 1 True\n", done.stderr
+
+
 @pytest.mark.parametrize("kind", ["calibration", "batch"])
 def test_a_starter_job_issues_with_no_warning(kind, tmp_path):
     run("new", kind, tmp_path / "work")
