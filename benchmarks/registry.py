@@ -134,19 +134,6 @@ def deep(folder: Path, depth: int) -> None:
     timing.print_table([f"A chain {depth:,} deep", "Cost"], rows)
 
 
-def recall(folder: Path, depth: int) -> None:
-    with chain.Lab.create(folder / "recall", "Example Institute", "DE") as lab:
-        for level in range(depth):
-            against(lab, str(level - 1) if level else None, str(level))
-        lab.certify({"y": dcc.ureal(1.5, 0.01)}, id="corrected", replaces="0")
-    works: dict[str, Callable[[chain.Lab, int], object]] = {
-        "impact of a shift at the top": lambda lab, _: lab.impact("0", shift=0.5),
-        "impact of its replacement": lambda lab, _: lab.impact("0"),
-    }
-    rows = [[name, timing.duration(*least([lab.path], work, 3))] for name, work in works.items()]
-    timing.print_table([f"A chain {depth:,} deep", "Cost"], rows)
-
-
 def each(folder: Path, sizes: tuple[int, int]) -> None:
     rows = []
     for size in sizes:
@@ -168,5 +155,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         by_size(Path(scratch), (300, 3_000) if quick else (1_000, 100_000))
         each(Path(scratch), (50, 200) if quick else (300, 3_000))
-        recall(Path(scratch), 50 if quick else 200)
         deep(Path(scratch), 50 if quick else 1_000)

@@ -64,7 +64,12 @@ def compare(folder: Path, keys: list[str]) -> list[str]:
     evaluate(job, out)
     # The peers write the very numbers that the job found.
     table = read_table(out.read_bytes(), out.name)
-    results = {name: table.numbers(name) for name in table.columns[3:]}
+    results = {
+        name: np.array(table.text(name, allow_empty=True))
+        if name.startswith("unit(")
+        else table.numbers(name)
+        for name in table.columns[3:]
+    }
     del table
     works = {
         "eval": lambda: evaluate(job, out),

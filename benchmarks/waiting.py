@@ -114,6 +114,20 @@ def growth(folder: Path, size: int) -> None:
     timing.print_table(["Work", f"Time for {10 * size:,}", f"÷ time for {size:,}"], rows)
 
 
+def recall(folder: Path, depth: int) -> None:
+    with chain.Lab.create(folder, "Example Institute", "DE") as lab:
+        for level in range(depth):
+            registry.against(lab, str(level - 1) if level else None, str(level))
+        lab.certify({"y": dcc.ureal(1.5, 0.01)}, id="corrected", replaces="0")
+    rows = []
+    for name, shift in {"a shift": 0.5, "a replacement": None}.items():
+        (own,) = registry.least([folder], lambda lab, _, s=shift: lab.impact("0", shift=s), 3)
+        words = ["-m", "cli", "impact", "0", *([f"--shift={shift}"] if shift else [])]
+        command = min(process_seconds(folder, *words) for _ in range(3))
+        rows.append([name, *map(timing.duration, (own, command))])
+    timing.print_table([f"Impact, {depth} deep", "`Lab.impact`", "`dcc impact`"], rows)
+
+
 def line_fits() -> None:
     rows = []
     for size in (10, 1_000):
@@ -130,6 +144,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     timing.print_machine()
     with tempfile.TemporaryDirectory() as scratch:
-        starting(Path(scratch) / "lab", 2 if quick else 5)
+        starting(Path(scratch) / "lab", 2 if quick else 9)
         growth(Path(scratch), 20 if quick else 100)
+        recall(Path(scratch) / "recall", 50 if quick else 200)
         line_fits()

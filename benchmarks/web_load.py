@@ -29,7 +29,7 @@ from chain.trusting import trust_files
 
 PEOPLE, PASSWORD = 20, "a long password"
 PAGES = "/ /certificates/ /certificates/?q=S-1 /standards/ /review/ /calibrate/ /procedures/"
-PAGES += " /comparisons/ /settings/ /settings/people /settings/signers /settings/log"
+PAGES += " /comparisons/ /settings/ /settings/people /settings/trust /settings/log"
 
 
 class Person:
