@@ -3,10 +3,10 @@
 import base64
 import io
 import json
+import os
 import struct
 import zipfile
 import zlib
-from pathlib import Path
 
 from tests.laboratories import standard
 
@@ -302,7 +302,7 @@ case(
     "limit of empty cells",
     table("a.csv", lambda: "x" + "".join(f",c{n}" for n in range(16_000)) + "\n1" * 50_000),
 )
-if Path("/dev/zero").exists():
+if os.name == "posix":
     for command in ("import", "trust add"):
         case(f"a device for {command}", "limit of", lambda _, c=command: [*c.split(), "/dev/zero"])
     case("a device as a job", "limit of 64 MiB", lambda _: ["eval", "/dev/zero"])

@@ -1,6 +1,7 @@
 """The manual offers pickle as a way to store numbers, so those of the release still load."""
 
 import math
+import os
 import pickle
 from pathlib import Path
 
@@ -22,6 +23,7 @@ def test_the_releases_pickles_load_with_their_influences():
     assert float(found["long"].x - 1) == pytest.approx(1e-23, abs=1e-30)
 
 
+@pytest.mark.skipif(os.name != "posix", reason="The pickle holds a POSIX path.")
 def test_the_releases_pickle_of_a_comparison_loads_and_is_pickled_again():
     """It is the report of the median of 10.0, 10.2 and 10.7, each with u = 0.1."""
     report = pickle.loads((STORED.parents[1] / "comparison-1.0.pickle").read_bytes())
