@@ -9,7 +9,9 @@ import sys
 import tempfile
 import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import GTC
 import numpy as np
@@ -84,7 +86,8 @@ def running_sum(folder: Path, lines: int) -> dict[str, float]:
     return timing.seconds(work, rounds=2)
 
 
-def batch(folder: Path, size: int) -> dict[str, float]:
+def batch(folder: Path, size: int) -> Callable[[], dict[str, float]]:
+    """Issues the certificates. Each call of what it returns takes them into a new laboratory."""
     rows = (f"S{n},{1 + n / size}" for n in range(size))
     (folder / "batch.csv").write_text("\n".join(["sensor,reading", *rows]))
     (folder / "batch.toml").write_text(registry.BATCH)
@@ -95,21 +98,29 @@ def batch(folder: Path, size: int) -> dict[str, float]:
     cited = (f'g{n} = {{ certificate = "{file.stem}" }}' for n, file in enumerate(files))
     total = ", ".join(f"g{n}" for n in range(size))
     text = ["[inputs]", *cited, "[model]", f'y = "mean([{total}])"']
-    (folder / "citing.toml").write_text("\n".join(text))
-    with chain.Lab.create(folder / f"user-{size}", "User", "DE") as user:
-        user.add_trust([TrustEntry.of(maker.signer().certificate)])
-        start = time.process_time()
-        for file in files:
-            user.import_file(file)
-        imported = time.process_time()
-        evaluate(load_job(folder / "citing.toml"), user)
-        cite = time.process_time() - imported
-    return {"Importing `--each` certificates": imported - start, "Citing them all in one job": cite}
+    (job := folder / f"citing-{size}.toml").write_text("\n".join(text))
+
+    def take() -> dict[str, float]:
+        with chain.Lab.create(tempfile.mkdtemp(dir=folder), "User", "DE") as user:
+            user.add_trust([TrustEntry.of(maker.signer().certificate)])
+            start = time.process_time()
+            for file in files:
+                user.import_file(file)
+            imported = time.process_time()
+            evaluate(load_job(job), user)
+            return {
+                "Importing `--each` certificates": imported - start,
+                "Citing them all in one job": time.process_time() - imported,
+            }
+
+    return take
 
 
-def growth(folder: Path, size: int) -> None:
-    batch(folder, 2)
-    small, large = ({**running_sum(folder, n), **batch(folder, n)} for n in (size, 10 * size))
+def growth(folder: Path, size: int, rounds: int) -> None:
+    """The two sizes take turns, and the median of each counts."""
+    batches = {n: batch(folder, n) for n in (size, 10 * size)}
+    runs = [[running_sum(folder, n) | take() for n, take in batches.items()] for _ in range(rounds)]
+    small, large = ({k: median(run[at][k] for run in runs) for k in runs[0][at]} for at in (0, 1))
     rows = [[k, timing.duration(large[k]), timing.ratio(large[k] / small[k])] for k in small]
     timing.print_table(["Work", f"Time for {10 * size:,}", f"÷ time for {size:,}"], rows)
 
@@ -145,6 +156,6 @@ if __name__ == "__main__":
     timing.print_machine()
     with tempfile.TemporaryDirectory() as scratch:
         starting(Path(scratch) / "lab", 2 if quick else 9)
-        growth(Path(scratch), 20 if quick else 100)
+        growth(Path(scratch), *((20, 3) if quick else (100, 5)))
         recall(Path(scratch) / "recall", 50 if quick else 200)
         line_fits()
